@@ -1,0 +1,55 @@
+"""The numbers as solvers see them: `p[component, lane]` and `q[component, lane]`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relstore.numbers.layout import Layout
+from relstore.numbers.values import Chance
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """Each component's chances of working and failing. Both are rounded from exact fractions, each on its own."""
+
+    layout: Layout
+    # Large models repeat a few values, so the fractions are held once a distinct chance.
+    distinct: Sequence[tuple[tuple[Fraction, ...], tuple[Fraction, ...]]]
+    index: Sequence[int]
+
+    @property
+    def count(self) -> int:
+        return len(self.layout.names)
+
+    @cached_property
+    def p(self) -> Floats:
+        return self._table(0, np.float64)
+
+    @cached_property
+    def q(self) -> Floats:
+        return self._table(1, np.float64)
+
+    def exact(self) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
+        """p and q as arrays of fractions, for formulas that subtract."""
+        return self._table(0, np.object_), self._table(1, np.object_)
+
+    def _table(self, side: int, dtype: type) -> NDArray[Any]:
+        rows = np.array([pair[side] for pair in self.distinct], dtype=dtype).reshape(-1, self.count)
+        return rows[np.array(self.index, dtype=np.intp)]
+
+
+def spread(layout: Layout, chance: Chance) -> tuple[tuple[Fraction, ...], tuple[Fraction, ...]]:
+    """One component's p and q in every lane, exactly."""
+    given = layout.spread(chance.value)
+    if chance.weight is not None:
+        given = tuple(x * w for x, w in zip(given, layout.spread(chance.weight), strict=True))
+    p = given if chance.sense == "p" else tuple(1 - given[lane] for lane in layout.opposite)
+    q = tuple(1 - x for x in p)
+    return p, (q[::-1] if layout.pairs_opposite_ends else q)
