@@ -1,0 +1,153 @@
+"""A component's law: the parameters that say how likely it is to work, and how much it carries."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from relstore.errors import InputError, located, suggestion
+from relstore.numbers import Chance, Value, decimal_text, ends, parse_value, written
+
+# Each way to state a probability, by the parameters it needs. `shape` and `scale` are a Weibull law.
+_FORMS = (("p",), ("q",), ("mtbf", "mttr"), ("rate",), ("shape", "scale"), ("states",))
+LAW_KEYS = (*(key for form in _FORMS for key in form), "shift", "weight", "capacity")
+FUZZY_KEYS = ("p", "q", "weight")
+_STATES_SLACK = Fraction(1, 10**9)
+# exp(-746) is zero in doubles.
+_CERTAIN_HAZARD = 1000
+
+
+class Parameter(NamedTuple):
+    """One named value and its text as typed. `states` becomes pairs of `state_capacity` and `state_p`."""
+
+    name: str
+    value: Value
+    typed: str
+
+
+@dataclass(frozen=True, slots=True)
+class Law:
+    """Build one with `make_law`, which checks it. Components with equal parameters may share one."""
+
+    parameters: tuple[Parameter, ...]
+
+    def get(self, name: str) -> Value | None:
+        return next((parameter.value for parameter in self.parameters if parameter.name == name), None)
+
+    def crisp(self, name: str) -> Fraction | None:
+        value = self.get(name)
+        return value if isinstance(value, Fraction) else None
+
+    @property
+    def states(self) -> tuple[tuple[Fraction, Fraction], ...]:
+        """The (capacity, probability) pairs by rising capacity, scaled to sum to exactly 1; empty if none are given."""
+        numbers = [ends(p.value)[0] for p in self.parameters if p.name in ("state_capacity", "state_p")]
+        total = sum(numbers[1::2])
+        return tuple((capacity, p / total) for capacity, p in zip(numbers[::2], numbers[1::2], strict=True))
+
+    @property
+    def needs_time(self) -> bool:
+        return any(parameter.name in ("rate", "shape") for parameter in self.parameters)
+
+    def chance(self, time: Fraction | None) -> Chance:
+        """The chance of working or failing at mission time `time`. A link with states works if it carries anything."""
+        weight = self.get("weight")
+        if (p := self.get("p")) is not None:
+            return Chance("p", p, weight)
+        if (q := self.get("q")) is not None:
+            return Chance("q", q, weight)
+        if (up := self.crisp("mtbf")) is not None and (down := self.crisp("mttr")) is not None:
+            return Chance("p", up / (up + down))
+        if states := self.states:
+            return Chance("p", sum((p for capacity, p in states if capacity), Fraction(0)))
+        assert time is not None
+        hazard = self._hazard(time)
+        # Round the smaller of p and q, and take the other as its exact complement.
+        if hazard < math.log(2):
+            return Chance("q", Fraction(-math.expm1(-hazard)))
+        return Chance("p", Fraction(math.exp(-hazard)))
+
+    def _hazard(self, time: Fraction) -> float:
+        if (rate := self.crisp("rate")) is not None:
+            return float(min(rate * time, _CERTAIN_HAZARD))
+        shape, scale = self.crisp("shape"), self.crisp("scale")
+        assert shape and scale
+        try:
+            return math.pow(max(time - (self.crisp("shift") or 0), 0) / scale, shape)
+        except OverflowError:
+            return _CERTAIN_HAZARD
+
+
+def make_law(
+    given: Mapping[str, object], *, typed: Mapping[str, str] | None = None, allow_above_one: bool = False
+) -> Law:
+    """Check raw parameters, keyed by `LAW_KEYS`, and freeze them.
+
+    Numbers may be decimal text or Python numbers. A reader that had to rewrite one (90% to 0.9) passes the original
+    in `typed`.
+    """
+    _check_form(given)
+    parameters: list[Parameter] = []
+    for key in LAW_KEYS:
+        if key == "states" and key in given:
+            parameters += _state_parameters(given[key])
+        elif key in given:
+            parameters.append(make_parameter(key, given[key], (typed or {}).get(key), allow_above_one))
+    law = Law(tuple(parameters))
+    if law.get("mtbf") == 0 == law.get("mttr"):
+        raise InputError("mtbf and mttr are both 0, which gives no availability; one must be above 0.")
+    return law
+
+
+def make_parameter(name: str, raw: object, typed: str | None = None, allow_above_one: bool = False) -> Parameter:
+    """Check one value against the range that its name implies."""
+    with located(name):
+        value = parse_value(raw)
+    parameter = Parameter(name, value, typed or written(raw))
+    if name not in FUZZY_KEYS and not isinstance(value, Fraction):
+        raise InputError(f"{name} is {parameter.typed}; it must be one plain number.")
+    if min(ends(value)) < 0:
+        raise InputError(f"{name} is {parameter.typed}; it cannot be negative.")
+    if name in ("shape", "scale") and value == 0:
+        raise InputError(f"{name} is {parameter.typed}; it must be above 0.")
+    if name in FUZZY_KEYS and max(ends(value)) > 1 and not allow_above_one:
+        raise InputError(
+            f"{name} is {parameter.typed}, which is above 1; correct it, or set allow_above_one: true in a model file."
+        )
+    return parameter
+
+
+def _check_form(given: Mapping[str, object]) -> None:
+    for key in given:
+        if key not in LAW_KEYS:
+            raise InputError(f"{key!r} is not a parameter{suggestion(str(key), LAW_KEYS)}")
+    forms = [form for form in _FORMS if any(key in given for key in form)]
+    if not forms:
+        raise InputError("no probability is given; give p, q, mtbf with mttr, or rate (for links, --p or --q will do).")
+    if len(forms) > 1:
+        first, second = (next(key for key in form if key in given) for form in forms[:2])
+        raise InputError(f"both {first} and {second} are given; keep one.")
+    if any(key not in given for key in forms[0]):
+        raise InputError(f"{' and '.join(forms[0])} go together; give both.")
+    if "shift" in given and "shape" not in given:
+        raise InputError("shift belongs to a Weibull law; give it with shape and scale.")
+    if "weight" in given and not ("p" in given or "q" in given):
+        raise InputError(f"a weight multiplies p or q, and this gives {forms[0][0]}; give p or q, or drop the weight.")
+    if "capacity" in given and "states" in given:
+        raise InputError("both capacity and states are given; states already lists the capacities.")
+
+
+def _state_parameters(raw: object) -> list[Parameter]:
+    if not isinstance(raw, Mapping) or not raw:
+        raise InputError("states must map each capacity to its probability, as in {0: 0.1, 2: 0.9}.")
+    pairs = [(make_parameter("state_capacity", c), make_parameter("state_p", p)) for c, p in raw.items()]
+    pairs.sort(key=lambda pair: ends(pair[0].value))
+    if len({capacity.value for capacity, _ in pairs}) < len(pairs):
+        raise InputError(f"states {written(raw)} lists one capacity twice; merge the two.")
+    total = sum((ends(p.value)[0] for _, p in pairs), Fraction(0))
+    if abs(total - 1) > _STATES_SLACK:
+        raise InputError(f"the probabilities in states sum to {decimal_text(total)}; they must sum to 1.")
+    return [parameter for pair in pairs for parameter in pair]
