@@ -72,11 +72,11 @@ class Law:
 
     def _hazard(self, time: Fraction) -> float:
         if (rate := self.crisp("rate")) is not None:
-            return float(min(rate * time, _CERTAIN_HAZARD))
+            return float(min(rate * time, Fraction(_CERTAIN_HAZARD)))
         shape, scale = self.crisp("shape"), self.crisp("scale")
         assert shape and scale
         try:
-            return math.pow(max(time - (self.crisp("shift") or 0), 0) / scale, shape)
+            return math.pow(max(time - (self.crisp("shift") or 0), Fraction(0)) / scale, shape)
         except OverflowError:
             return _CERTAIN_HAZARD
 

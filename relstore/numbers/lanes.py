@@ -41,7 +41,7 @@ class Lanes:
         return self._table(0, np.object_), self._table(1, np.object_)
 
     def _table(self, side: int, dtype: type) -> NDArray[Any]:
-        rows = np.array([pair[side] for pair in self.distinct], dtype=dtype).reshape(-1, self.count)
+        rows: NDArray[Any] = np.array([pair[side] for pair in self.distinct], dtype=dtype).reshape(-1, self.count)
         return rows[np.array(self.index, dtype=np.intp)]
 
 
