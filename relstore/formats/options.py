@@ -13,3 +13,4 @@ class ReadOptions:
     p: str | None = option(None, "--p", "Chance of working, for links that have no value.", "X")
     q: str | None = option(None, "--q", "Chance of failing, for links that have no value.", "X")
     directed: bool | None = option(None, "--directed/--undirected", "Make every link one-way, or every link two-way.")
+    encoding: str | None = option(None, "--encoding", "The file's encoding, such as cp949 or cp1252.", "NAME")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -54,7 +54,7 @@ class Tree:
         for event in self.events:
             check_no_capacity("event", event.name, event.law)
         for gate in self.gates:
-            _check_arity(gate)
+            check_arity(gate)
             for name in gate.inputs:
                 self._check_defined(name, f"the gate {gate.name!r} uses")
         if self.question.top is not None:
@@ -84,21 +84,7 @@ class Tree:
 
     def gates_below(self, tops: Iterable[str]) -> list[Gate]:
         """The gates that `tops` depend on, themselves included, each after all its inputs."""
-        done: dict[str, Gate] = {}
-        path: dict[str, Gate] = {}
-        unread = [iter(tops)]
-        while unread:
-            name = next(unread[-1], None)
-            if name is None:
-                unread.pop()
-                done.update([path.popitem()] if path else [])
-            elif name in path:
-                cycle = [*list(path)[list(path).index(name) :], name]
-                raise InputError(f"the gates form a cycle, {' -> '.join(cycle)}; remove one of these inputs.")
-            elif name in self.gate_named and name not in done:
-                path[name] = self.gate_named[name]
-                unread.append(iter(path[name].inputs))
-        return list(done.values())
+        return gates_below(self.gate_named, tops)
 
     def negating_gate(self, top: str) -> Gate | None:
         """A not or xor gate through which some component acts on `top`; None if the tree is monotone there."""
@@ -132,7 +118,26 @@ class Tree:
             raise InputError(f"{subject} {name!r}, which is not defined{suggestion(name, known)}")
 
 
-def _check_arity(gate: Gate) -> None:
+def gates_below(gate_named: Mapping[str, Gate], tops: Iterable[str]) -> list[Gate]:
+    """A walk in post-order that needs no valid tree, and refuses a cycle."""
+    done: dict[str, Gate] = {}
+    path: dict[str, Gate] = {}
+    unread = [iter(tops)]
+    while unread:
+        name = next(unread[-1], None)
+        if name is None:
+            unread.pop()
+            done.update([path.popitem()] if path else [])
+        elif name in path:
+            cycle = [*list(path)[list(path).index(name) :], name]
+            raise InputError(f"the gates form a cycle, {' -> '.join(cycle)}; remove one of these inputs.")
+        elif name in gate_named and name not in done:
+            path[name] = gate_named[name]
+            unread.append(iter(path[name].inputs))
+    return list(done.values())
+
+
+def check_arity(gate: Gate) -> None:
     count = len(gate.inputs)
     if gate.operator in ("true", "false"):
         if count:

@@ -1,0 +1,5 @@
+"""relstore's own model files: YAML, or JSON of the same shape."""
+
+from relstore.formats.native.reader import from_mapping, read_document
+
+__all__ = ["from_mapping", "read_document"]

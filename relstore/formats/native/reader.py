@@ -1,0 +1,42 @@
+"""From a parsed document to a model of the kind it declares."""
+
+import re
+from collections.abc import Mapping
+
+from relstore.errors import InputError, suggestion
+from relstore.formats.native import networks, trees
+from relstore.formats.native.fields import Fields, place
+from relstore.formats.options import ReadOptions
+from relstore.formats.reading import Reading
+from relstore.models import Model
+
+_COMMON_KEYS = ("name", "kind", "time", "allow_above_one", "description", "$schema")
+_KEYS = {"network": networks.KEYS, "fault-tree": ("top", "gates", "events"), "blocks": ("top", "blocks", "components")}
+
+
+def from_mapping(data: Mapping[str, object], name: str = "model") -> Model:
+    """Build a model from a mapping shaped like a model file. `name` is used if the mapping has none."""
+    return read_document(data, name, ReadOptions()).model
+
+
+def read_document(data: object, name: str, options: ReadOptions) -> Reading:
+    if not isinstance(data, Mapping):
+        raise InputError("this is not a model; a model file is a mapping with links, gates or blocks.")
+    kind = _kind(data)
+    fields = Fields(data, f"a {kind} model", (*_KEYS[kind], *_COMMON_KEYS))
+    name = fields.optional_name("name") or name
+    if kind == "network":
+        return networks.read_network(fields, name, options)
+    return Reading(trees.read_tree(fields, name, "blocks" if kind == "blocks" else "fault-tree"))
+
+
+def _kind(data: Mapping[str, object]) -> str:
+    """The declared kind, else the one that the sections imply."""
+    keys = {str(key).strip().lower(): key for key in data}
+    if "kind" not in keys:
+        return next((kind for kind in ("fault-tree", "blocks") if keys.keys() & _KEYS[kind][1:]), "network")
+    declared = str(data[keys["kind"]])
+    kind = re.sub("[ _]", "-", declared.strip().lower())
+    if kind not in _KEYS:
+        raise InputError(f"{place(data, keys['kind'], 'kind')}: {declared!r} is not a kind{suggestion(kind, _KEYS)}")
+    return kind

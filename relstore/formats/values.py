@@ -1,0 +1,152 @@
+"""Numbers as people type them (90%, 0,9, [.3, .4, .5]), turned into laws."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Mapping
+from decimal import Decimal
+
+from relstore.errors import InputError, located
+from relstore.formats.options import ReadOptions
+from relstore.models import LAW_KEYS, Law, make_law
+from relstore.models.law import FUZZY_KEYS
+from relstore.numbers import decimal_text, parse_decimal, written
+
+Given = dict[str, object]
+PROBABILITY_KEYS = frozenset(LAW_KEYS) - {"weight", "capacity"}
+
+_PLAIN = re.compile(r"[0-9]*\.?[0-9]*(?:[eE][+-]?[0-9]+)?")
+_COMMA_DECIMAL = re.compile(r"[+-]?[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'\u2019])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
+_TOKEN = re.compile(r"[\[\]{}():]|[^\[\]{}():;]+")
+_CLOSER = {"[": "]", "(": ")", "{": "}"}
+_BOOLEANS = dict.fromkeys(("true", "yes", "on", "y", "t", "1", "1.0", "wahr", "ja", "vrai", "oui", "예"), True)
+_BOOLEANS |= dict.fromkeys(
+    ("false", "no", "off", "n", "f", "0", "0.0", "falsch", "nein", "faux", "non", "아니오"), False
+)
+
+
+def boolean(what: str, raw: object) -> bool:
+    answer = _BOOLEANS.get(str(raw).strip().casefold())
+    if answer is None:
+        raise InputError(f"{what} is {written(raw)!r}; write true or false.")
+    return answer
+
+
+def plain_number(text: str, decimal: str | None = None) -> str:
+    """Rewrite percentages, decimal commas and grouped digits. `decimal` is the file's decimal mark, if known."""
+    if decimal != "," and _PLAIN.fullmatch(text):
+        return text
+    number = unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
+    if number.endswith("%"):
+        digits = number.rstrip("% ")
+        share = parse_decimal(plain_number(digits, "," if "," in digits else "."))
+        return decimal_text(share / 100)
+    if _EITHER_WAY.fullmatch(number):
+        if decimal is None and "," in number:
+            raise InputError(
+                f"{text!r} could be {number.replace(',', '')} or {Decimal(number.replace(',', '.'))}; "
+                "write it without the comma, or for a table give --decimal comma or --decimal point."
+            )
+        return number.replace(",", ".") if (decimal or ".") in number else re.sub("[,.]", "", number)
+    if grouped := _GROUPED.fullmatch(number):
+        return number.replace(grouped[1], "").replace(",", ".")
+    return number.replace(",", ".") if _COMMA_DECIMAL.fullmatch(number) else number
+
+
+def decimal_mark(text: str) -> str | None:
+    """The decimal mark that a number proves, as 0,9 does and 1,500 does not."""
+    number = text.rstrip("% ")
+    if _EITHER_WAY.fullmatch(number):
+        return None
+    if grouped := _GROUPED.fullmatch(number):
+        return grouped[2] or {",": ".", ".": ","}.get(grouped[1])
+    if _COMMA_DECIMAL.fullmatch(number):
+        return ","
+    return "." if "." in number and _PLAIN.fullmatch(number) else None
+
+
+def structured(text: str) -> object:
+    """Split `[a, b, c]` or `{key: value}`, as typed in one cell or flag, into lists and dicts of text."""
+    if text[:1] not in _CLOSER:
+        return text
+    # Where semicolons part the items, commas are decimal marks.
+    parted = text if ";" in text else text.replace(",", ";")
+    tokens = [token.strip(" \"'") for token in reversed(_TOKEN.findall(parted)) if token.strip()]
+    try:
+        value = _take(tokens, depth=0)
+        if not tokens:
+            return value
+    except (IndexError, ValueError):
+        pass
+    raise InputError(f"{text!r} is not a value; write 0.9, [0.8, 0.9, 0.95] or {{t: 0.9, i: 0.1, f: 0.05}}.")
+
+
+def _take(tokens: list[str], depth: int) -> object:
+    token = tokens.pop()
+    if token not in _CLOSER:
+        return token
+    if depth > 1:
+        raise ValueError(token)
+    items: list[object] = []
+    while tokens[-1] != _CLOSER[token]:
+        items.append(_take(tokens, depth + 1))
+    tokens.pop()
+    if token != "{":
+        return items
+    mapping = dict(zip(map(str, items[::3]), items[2::3], strict=True))
+    if items[1::3] != [":"] * len(mapping):
+        raise ValueError(token)
+    return mapping
+
+
+def plain_value(raw: object, decimal: str | None = None) -> object:
+    """`raw` with every number in it rewritten as `make_law` takes it."""
+    if isinstance(raw, str):
+        return plain_number(raw.strip(), decimal)
+    if isinstance(raw, list | tuple):
+        return [plain_value(part, decimal) for part in raw]
+    if isinstance(raw, Mapping):
+        plain = {str(key).lower(): plain_value(part, decimal) for key, part in raw.items()}
+        if len(plain) < len(raw):
+            raise InputError(f"{written(raw)} has one key twice; remove one.")
+        return plain
+    if raw is None:
+        raise InputError("the value is empty; write a number.")
+    return raw
+
+
+class Laws:
+    """Makes laws from raw parameters, and shares one among the components whose parameters are typed alike."""
+
+    def __init__(self, *, allow_above_one: bool = False, decimal: str | None = None) -> None:
+        self._allow_above_one, self._decimal = allow_above_one, decimal
+        self._made: dict[Hashable, Law] = {}
+
+    def make(self, given: Given) -> Law:
+        key = repr(given)
+        if (law := self._made.get(key)) is None:
+            law = self._made[key] = self._make(given)
+        return law
+
+    def _make(self, given: Given) -> Law:
+        plain: Given = {}
+        typed: dict[str, str] = {}
+        for key, raw in given.items():
+            with located(key):
+                value = structured(raw.strip()) if isinstance(raw, str) else raw
+                # 1.000 is a certainty, whatever the decimal mark, and never a thousand.
+                mark = ("," if "," in str(value) else ".") if key in FUZZY_KEYS and isinstance(value, str) else None
+                plain[key], typed[key] = plain_value(value, mark or self._decimal), written(value)
+        return make_law(plain, typed=typed, allow_above_one=self._allow_above_one)
+
+
+def default_value(options: ReadOptions) -> Given:
+    """The checked value of --p or --q; empty if neither is given."""
+    given: Given = {key: raw for key, raw in (("p", options.p), ("q", options.q)) if raw is not None}
+    if len(given) > 1:
+        raise InputError("--p and --q each give the value of links that have none; give one of them.")
+    for key in given:
+        with located(f"--{key}"):
+            Laws().make(given)
+    return given
