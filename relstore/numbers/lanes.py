@@ -28,6 +28,10 @@ class Lanes:
     def count(self) -> int:
         return len(self.layout.names)
 
+    @property
+    def one(self) -> float | Floats:
+        return 1.0 if self.count == 1 else np.ones(self.count)
+
     @cached_property
     def p(self) -> Floats:
         return self._table(0, np.float64)
