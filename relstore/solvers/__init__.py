@@ -1,0 +1,1 @@
+"""One module or package an algorithm, one signature (`problem`), one `registry`."""

@@ -1,0 +1,74 @@
+"""Kim's recursion, from "Reliability Approach to Network Reliability Using Arithmetic of Fuzzy Numbers" (2014).
+
+A subproblem is the set of nodes joined to the source and the set of links that have failed. The pivot is the link out
+of the joined set with the smallest tail, then the smallest head. If it works its head is pulled in; if it fails it is
+pruned. Nothing is merged, so the cost is exponential in the number of links. With several targets, rule 1 waits for
+all of them.
+"""
+
+from collections.abc import Iterator
+
+from relstore.models import Network
+from relstore.solvers.explore import Expansion, explore
+from relstore.solvers.problem import Outcome, Problem
+from relstore.trace.recorder import Recorder
+from relstore.trace.steps import Rule, Step
+
+# Bit sets: the joined nodes, the failed links, and the unfailed arcs that leave the joined nodes.
+_State = tuple[int, int, int]
+
+
+def solve(problem: Problem, recorder: Recorder) -> Outcome:
+    network = problem.network
+    source, targets = problem.terminals
+    wanted = sum(1 << target for target in targets)
+    arcs = sorted(_arcs(network))
+    leaving, entering = [0] * len(network.nodes), [0] * len(network.nodes)
+    for place, (tail, head, _) in enumerate(arcs):
+        leaving[tail] |= 1 << place
+        entering[head] |= 1 << place
+
+    def pulled(node: int, joined: int, failed: int, open_arcs: int) -> _State:
+        joined |= 1 << node
+        onward = sum(1 << place for place in _bits(leaving[node]) if not joined >> arcs[place][1] & 1)
+        return joined, failed, open_arcs & ~entering[node] | onward
+
+    def expand(state: _State) -> Expansion:
+        joined, failed, open_arcs = state
+        if joined & wanted == wanted:
+            return Expansion(Rule.WORKS)
+        if not open_arcs:
+            return Expansion(Rule.FAILS)
+        _, head, link = arcs[next(_bits(open_arcs))]
+        pruned = joined, failed | 1 << link, open_arcs & open_arcs - 1
+        return Expansion(Rule.SPLIT, (pulled(head, *state), pruned), link)
+
+    def text(state: _State) -> str:
+        return f"{_bit_text(state[0], len(network.nodes))}|{_bit_text(state[1], len(network.links))}"
+
+    return explore(problem, recorder, pulled(source, 0, 0, 0), expand, text)
+
+
+def explain(network: Network, step: Step, context: str | None) -> str:
+    joined, failed = str(step.state).split("|")
+    nodes = ", ".join(node.name for node, bit in zip(network.nodes, joined, strict=True) if bit == "1")
+    links = ", ".join(link.name for link, bit in zip(network.links, failed, strict=True) if bit == "1")
+    return f"joined {{{nodes}}}" + (f", failed {{{links}}}" if links else "")
+
+
+def _arcs(network: Network) -> Iterator[tuple[int, int, int]]:
+    for link, (tail, head) in enumerate(network.ends):
+        yield tail, head, link
+        if not network.links[link].directed and tail != head:
+            yield head, tail, link
+
+
+def _bits(bit_set: int) -> Iterator[int]:
+    while bit_set:
+        yield (bit_set & -bit_set).bit_length() - 1
+        bit_set &= bit_set - 1
+
+
+def _bit_text(bit_set: int, size: int) -> str:
+    """One character a member, the first member first."""
+    return format(bit_set | 1 << size, "b")[:0:-1]

@@ -1,0 +1,109 @@
+"""The solvers by name, what each can answer, and which is the default. A solver is imported when first used."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Flag, auto
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from relstore.errors import InputError, suggestion
+from relstore.models import Tree
+
+if TYPE_CHECKING:
+    from relstore.solvers.problem import Problem
+
+
+class Needs(Flag):
+    """What a problem can ask of a solver."""
+
+    TREE = auto()
+    CONNECTION = auto()
+    DEMAND = auto()
+    MANY_TARGETS = auto()
+    FAILING_NODES = auto()
+    TOLERANCE = auto()
+    STANDARD = auto()
+
+
+_LACKS = {
+    Needs.TREE: "solves networks, not trees or block diagrams",
+    Needs.CONNECTION: "does not answer whether a network stays connected",
+    Needs.DEMAND: "does not answer a --demand",
+    Needs.MANY_TARGETS: "takes one target only",
+    Needs.FAILING_NODES: "does not take nodes that fail",
+    Needs.TOLERANCE: "has no --tolerance",
+    Needs.STANDARD: "has no meaning under --arithmetic standard",
+}
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    meets: Needs
+
+    @property
+    def module(self) -> ModuleType:
+        return import_module(f"relstore.solvers.{self.name.replace('-', '_')}")
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Why this solver cannot answer the problem, as words that follow its name; None if it can."""
+        for need in needs_of(problem) & ~self.meets:
+            return _LACKS[need]
+        reason: str | None = self.module.refusal(problem) if hasattr(self.module, "refusal") else None
+        return reason
+
+
+_ANY_TERMINALS = Needs.CONNECTION | Needs.MANY_TARGETS | Needs.FAILING_NODES
+
+# In order of preference: the default is the first that applies.
+SOLVERS = {
+    solver.name: solver
+    for solver in (
+        # Networks
+        Solver("pull-prune", Needs.CONNECTION | Needs.MANY_TARGETS | Needs.STANDARD),
+        # Flows
+        # Trees
+        # Any model
+    )
+}
+
+
+def needs_of(problem: Problem) -> Needs:
+    if isinstance(problem.model, Tree):
+        needs = Needs.TREE
+    else:
+        needs = Needs.CONNECTION if problem.question.demand is None else Needs.DEMAND
+        if len(problem.terminals[1]) > 1:
+            needs |= Needs.MANY_TARGETS
+        if problem.model.node_components:
+            needs |= Needs.FAILING_NODES
+    if problem.options.tolerance is not None:
+        needs |= Needs.TOLERANCE
+    if problem.lanes.layout.pairs_opposite_ends:
+        needs |= Needs.STANDARD
+    return needs
+
+
+def best_solver(problem: Problem) -> Solver | None:
+    return next((solver for solver in SOLVERS.values() if not solver.refusal(problem)), None)
+
+
+def choose_solver(problem: Problem) -> Solver:
+    """The solver that the options name, or else the default. It is an error if it cannot answer the problem."""
+    name = problem.options.solver
+    if name is None:
+        return best_solver(problem) or _refuse_all(problem)
+    if name not in SOLVERS:
+        raise InputError(f"there is no solver {name!r}{suggestion(name, SOLVERS)}")
+    if reason := SOLVERS[name].refusal(problem):
+        best = best_solver(problem)
+        raise InputError(f"{name} {reason}; use --solver {best.name}." if best else f"{name} {reason}.")
+    return SOLVERS[name]
+
+
+def _refuse_all(problem: Problem) -> Solver:
+    kind = needs_of(problem) & (Needs.TREE | Needs.CONNECTION | Needs.DEMAND)
+    reasons = [f"{s.name} {s.refusal(problem)}" for s in SOLVERS.values() if kind in s.meets]
+    raise InputError(f"no solver answers this: {', and '.join(reasons[:2])}; leave out the option named.")
