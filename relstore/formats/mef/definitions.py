@@ -1,0 +1,172 @@
+"""What a set of MEF files defines, and which definition a name refers to."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from relstore.errors import InputError, suggestion
+from relstore.formats.xml import line_of
+
+EVENT_KINDS = ("gate", "basic-event", "house-event")
+_KIND_OF_TAG = {f"define-{kind}": kind for kind in (*EVENT_KINDS, "parameter")}
+_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_REMARKS = ("label", "attributes")
+_EVENT_TREES = "event trees are not supported; give the fault trees alone"
+_EXTERNAL_CODE = "external code is never run; write the value as an expression"
+_UNSUPPORTED = {
+    "define-CCF-group": "common-cause groups are not supported; write each common cause as a basic event",
+    "define-substitution": "substitutions are not supported; build the rule into the gates",
+    "define-alignment": "alignments (mission phases) are not supported; write one model for each phase",
+    "define-event-tree": _EVENT_TREES,
+    "define-initiating-event": _EVENT_TREES,
+    "define-initiating-event-group": _EVENT_TREES,
+    "define-consequence": _EVENT_TREES,
+    "define-consequence-group": _EVENT_TREES,
+    "define-rule": _EVENT_TREES,
+    "test-initiating-event": _EVENT_TREES,
+    "test-functional-event": _EVENT_TREES,
+    "define-extern-library": _EXTERNAL_CODE,
+    "define-extern-function": _EXTERNAL_CODE,
+    "extern-function": _EXTERNAL_CODE,
+    "include": "no file is opened unasked; remove this and name all the model's files together",
+}
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+
+
+class Definition(NamedTuple):
+    """A gate, event, parameter or container, and the context in which its elements are read.
+
+    `name` is its name in the model, which is the full path if it is private. `scope` is the path that names are
+    tried under first, with a closing dot.
+    """
+
+    kind: str
+    name: str
+    scope: str
+    element: Element
+    file: Path
+
+    def place(self, element: Element) -> str:
+        subject = f", {self.kind.replace('-', ' ')} {self.name!r}" if self.name else ""
+        return f"{self.file}, line {line_of(element)}{subject}"
+
+    def error(self, element: Element, message: str) -> InputError:
+        return InputError(f"{self.place(element)}: {message}")
+
+    def unexpected(self, element: Element, what: str, known: tuple[str, ...]) -> InputError:
+        tag = element.tag
+        if tag in _UNSUPPORTED:
+            named = f' name="{element.get("name")}"' if element.get("name") else ""
+            return self.error(element, f"<{tag}{named}> cannot be read, since {_UNSUPPORTED[tag]}.")
+        return self.error(element, f"<{tag}> is not {what}{suggestion(tag, known)}")
+
+    def attribute(self, element: Element, key: str) -> str:
+        if text := element.get(key, "").strip():
+            return text
+        raise self.error(element, f'<{element.tag}> has no {key}; add {key}="...".')
+
+    def boolean(self, element: Element) -> bool:
+        text = self.attribute(element, "value")
+        if text.lower() not in _BOOLEANS:
+            raise self.error(element, f"the value {text!r} is not Boolean; write true or false.")
+        return _BOOLEANS[text.lower()]
+
+    def arguments(self, element: Element, least: int, most: int | None) -> list[Element]:
+        """The children of `element`, counted. Text among them would otherwise be skipped unseen."""
+        for text in (element.text, *(child.tail for child in element)):
+            if text and not text.isspace():
+                raise self.error(element, f"<{element.tag}> holds the text {text.strip()[:40]!r}; use elements only.")
+        children = [child for child in element if child.tag not in _REMARKS]
+        if len(children) < least or (most is not None and len(children) > most):
+            wanted = f"at least {least}" if most is None else f"{least} to {most}" if least < most else str(most)
+            raise self.error(element, f"<{element.tag}> has {len(children)} arguments; give it {wanted}.")
+        return children
+
+
+class Catalogue:
+    """Every definition of a model. Events of all kinds share one set of names, and parameters have their own."""
+
+    def __init__(self) -> None:
+        self.events: dict[str, Definition] = {}
+        self._parameters: dict[str, Definition] = {}
+        self._events_by_path: dict[str, Definition] = {}
+        self._parameters_by_path: dict[str, Definition] = {}
+
+    def add_file(self, file: Path, root: Element) -> None:
+        model = Definition("model", "", "", root, file)
+        if root.tag != "opsa-mef":
+            raise model.error(root, f"the root element is <{root.tag}>; an Open-PSA file starts with <opsa-mef>.")
+        unread = [(model, False, _contents(model))]
+        while unread:
+            container, private, elements = unread[-1]
+            for element in elements:
+                if element.tag in _CONTAINERS:
+                    inner = _container(container, element)
+                    unread.append((inner, _is_private(container, element, private), _contents(inner)))
+                    break
+                self._add(container, element, private)
+            else:
+                unread.pop()
+
+    def find(self, user: Definition, reference: Element, kind: str) -> Definition:
+        """Look in the user's own container, then among public names and full paths. `kind` may be "event"."""
+        name = user.attribute(reference, "name")
+        named, by_path = self._tables(kind)
+        other = None
+        for found in (by_path.get(user.scope + name), named.get(name), by_path.get(name)):
+            if found is not None:
+                if kind == found.kind or kind == "event":
+                    return found
+                other = found
+        words = kind.replace("-", " ")
+        if other is not None:
+            raise user.error(reference, f"{name!r} is used as a {words} but is not one; write <{other.kind}>.")
+        if hidden := next((path for path in named if path.endswith(f".{name}")), None):
+            raise user.error(reference, f"the {words} {name!r} is private to another container; write {hidden!r}.")
+        nearest = suggestion(name, (key for key, known in named.items() if kind in (known.kind, "event")))
+        hint = nearest if "did you mean" in nearest else "; define it, or also give the file that does."
+        raise user.error(reference, f"the {words} {name!r} is not defined{hint}")
+
+    def _tables(self, kind: str) -> tuple[dict[str, Definition], dict[str, Definition]]:
+        if kind == "parameter":
+            return self._parameters, self._parameters_by_path
+        return self.events, self._events_by_path
+
+    def _add(self, container: Definition, element: Element, private: bool) -> None:
+        kind = _KIND_OF_TAG.get(element.tag)
+        if kind is None:
+            raise container.unexpected(element, "a definition", (*_KIND_OF_TAG, *_CONTAINERS))
+        name = container.attribute(element, "name")
+        path = container.scope + name
+        if _is_private(container, element, private):
+            name = path
+        named, by_path = self._tables(kind)
+        definition = Definition(kind, name, container.scope, element, container.file)
+        if first := named.get(name) or by_path.get(path):
+            raise definition.error(
+                element,
+                f"the name is defined twice (first in {first.file}, line {line_of(first.element)}); "
+                "rename or remove one.",
+            )
+        named[name] = by_path[path] = definition
+
+
+def _contents(container: Definition) -> Iterator[Element]:
+    return iter(container.arguments(container.element, 0, None))
+
+
+def _container(outer: Definition, element: Element) -> Definition:
+    if element.tag == "model-data":
+        return outer._replace(element=element)
+    name = outer.attribute(element, "name")
+    return Definition(element.tag.removeprefix("define-"), name, f"{outer.scope}{name}.", element, outer.file)
+
+
+def _is_private(container: Definition, element: Element, inherited: bool) -> bool:
+    role = element.get("role")
+    if role is None:
+        return inherited
+    if role.strip() not in ("private", "public"):
+        raise container.error(element, f"the role {role!r} is unknown; write private or public.")
+    return role.strip() == "private"

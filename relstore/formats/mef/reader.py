@@ -1,0 +1,75 @@
+"""Read one or several MEF files as one fault tree."""
+
+from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from relstore.errors import InputError, located
+from relstore.formats.mef.definitions import Catalogue
+from relstore.formats.mef.expressions import Expressions
+from relstore.formats.mef.formulas import Formulas
+from relstore.formats.mef.names import TIME_ATTRIBUTE, TOP_ATTRIBUTE
+from relstore.formats.options import ReadOptions
+from relstore.formats.reading import Reading
+from relstore.formats.xml import parse_xml
+from relstore.models import Event, Question, Tree
+from relstore.numbers import decimal_text, parse_decimal
+
+_NAMES_SHOWN = 5
+
+
+def read(paths: Sequence[Path], options: ReadOptions, time: Fraction | None) -> Reading:
+    """`time` is needed only for expressions of the mission time other than exponential and Weibull laws."""
+    catalogue = Catalogue()
+    roots = [parse_xml(path, options.encoding) for path in paths]
+    for path, root in zip(paths, roots, strict=True):
+        catalogue.add_file(path, root)
+    formulas = Formulas(catalogue)
+    for definition in catalogue.events.values():
+        if definition.kind == "gate":
+            formulas.add_gate(definition)
+        elif definition.kind == "house-event":
+            formulas.add_house_event(definition)
+    files = ", ".join(map(str, paths))
+    first_gate = next((definition for definition in catalogue.events.values() if definition.kind == "gate"), None)
+    if first_gate is None:
+        raise InputError(f"{files}: no gate is defined; also give the file that holds the fault tree.")
+
+    expressions = Expressions(catalogue, time)
+    basic = [definition for definition in catalogue.events.values() if definition.kind == "basic-event"]
+    events = tuple(Event(event.name, expressions.law(event)) for event in basic if event.name in formulas.used)
+    unused = [event.name for event in basic if event.name not in formulas.used]
+
+    main = roots[paths.index(first_gate.file)]
+    name = options.name or main.get("name", "").strip() or first_gate.file.stem
+    with located(files):
+        question = Question(time=time if expressions.fixed_in_time else None).over(_own_question(main))
+        tree = Tree(name, "fault-tree", tuple(formulas.gates), events, question)
+    return Reading(tree, tuple(_notes(expressions, unused, time)))
+
+
+def _own_question(root: Element) -> Question:
+    values = {attribute.get("name"): attribute.get("value") for attribute in root.iterfind("attributes/attribute")}
+    time = values.get(TIME_ATTRIBUTE)
+    with located(TIME_ATTRIBUTE):
+        return Question(top=values.get(TOP_ATTRIBUTE), time=None if time is None else parse_decimal(time))
+
+
+def _notes(expressions: Expressions, unused: list[str], time: Fraction | None) -> Iterator[str]:
+    if expressions.with_deviates:
+        yield f"random deviates are taken at their mean, in {_some(expressions.with_deviates)}"
+    if expressions.fixed_in_time and time is not None:
+        yield (
+            f"the probability of {_some(expressions.fixed_in_time)} is fixed at time {decimal_text(time)}; "
+            "read the file again for another --time"
+        )
+    if expressions.not_hourly:
+        yield f"units are not converted ({_some(expressions.not_hourly)}); rates and --time must share one unit"
+    if unused:
+        yield f"basic events that no gate uses are left out: {_some(unused)}"
+
+
+def _some(names: Collection[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(list(names)[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -1,0 +1,155 @@
+"""Write a fault tree, or the fault tree of a block diagram, as MEF."""
+
+from fractions import Fraction
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from relstore.errors import InputError
+from relstore.formats.mef.names import TIME_ATTRIBUTE, TOP_ATTRIBUTE, Identifiers, identifier, label_text
+from relstore.models import Component, Gate, Law, Tree
+from relstore.models.tree import Operator
+from relstore.numbers import decimal_text, ends, kind_of
+
+_DUAL: dict[Operator, Operator] = {"and": "or", "or": "and", "true": "false", "false": "true"}
+
+
+def write(tree: Tree) -> str:
+    """The top event of the result is the failure of the system. Only crisp values can be written.
+
+    Gates keep to the forms that SCRAM accepts: no nesting, no repeated argument, two arguments to an xor, and no
+    and, or or atleast that could be something simpler.
+    """
+    return _Document(tree).text()
+
+
+class _Document:
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        self._names = Identifiers([*tree.gate_named, *(event.name for event in tree.events)])
+        self._kinds = {self._names[event.name]: "basic-event" for event in tree.events}
+        self._kinds |= {self._names[g.name]: "house-event" for g in tree.gates if not g.inputs and not g.weight}
+        self._gates = Element("define-fault-tree", name=identifier(tree.name))
+        self._data = Element("model-data")
+
+    def text(self) -> str:
+        for component in self._tree.components[: len(self._tree.events)]:
+            self._define_event(self._names[component.name], component)
+        for gate in self._tree.gates:
+            self._define(gate)
+        root = Element("opsa-mef", name=identifier(self._tree.name))
+        if question := self._question():
+            attributes = SubElement(root, "attributes")
+            for name, value in question.items():
+                SubElement(attributes, "attribute", name=name, value=value)
+        root.extend([self._gates, self._data])
+        indent(root)
+        return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+    def _question(self) -> dict[str, str]:
+        """Give each top a gate that nothing uses, which is how MEF marks one, and return what else is asked."""
+        tree, asked = self._tree, {}
+        used = {name for gate in tree.gates for name in gate.inputs}
+        if tree.question.top is not None:
+            asked[TOP_ATTRIBUTE] = self._top_gate(tree.question.top, tree.question.top in used)
+        elif not used:
+            for name in tree.gate_named or tree.component_named:
+                self._top_gate(name, is_used=False)
+        if tree.question.time is not None:
+            asked[TIME_ATTRIBUTE] = decimal_text(tree.question.time)
+        return asked
+
+    def _top_gate(self, top: str, is_used: bool) -> str:
+        name = self._names[top]
+        return self._part(name, "or", [name], role="top") if is_used or name in self._kinds else name
+
+    def _define(self, gate: Gate) -> None:
+        name, inputs = self._names[gate.name], [self._names[name] for name in gate.inputs]
+        operator, k = gate.operator, gate.k
+        if self._tree.true_means_works:
+            operator, k = _DUAL.get(operator, operator), k and len(inputs) - k + 1
+            if operator == "xor" and len(inputs) % 2 == 0:
+                # Negating an even number of inputs keeps their parity, so the gate's own negation remains.
+                operator, inputs = "not", [self._part(name, "xor", inputs)]
+        if gate.weight:
+            weight = self._names.fresh(name, "weight")
+            self._kinds[weight] = "basic-event"
+            self._define_event(weight, self._tree.components[self._tree.component_named[gate.name]])
+            inputs = [self._part(name, operator, inputs, k), weight]
+            operator, k = "or" if self._tree.true_means_works else "and", None
+        self._define_gate(name, operator, inputs, k)
+
+    def _part(self, whole: str, operator: Operator, inputs: list[str], k: int | None = None, role: str = "part") -> str:
+        name = self._names.fresh(whole, role)
+        self._define_gate(name, operator, inputs, k, whole)
+        return name
+
+    def _define_gate(self, name: str, operator: Operator, inputs: list[str], k: int | None, whole: str = "") -> None:
+        if not inputs:
+            self._kinds[name] = "house-event"
+            SubElement(self._definition(self._data, "house-event", name), "constant", value=operator)
+            return
+        formula = self._definition(self._gates, "gate", name)
+        if k in (1, len(inputs)):
+            operator = "or" if k == 1 else "and"
+        inputs = self._distinct(whole or name, operator, inputs)
+        if operator == "xor" and len(inputs) > 2:
+            halves = inputs[: len(inputs) // 2], inputs[len(inputs) // 2 :]
+            inputs = [self._part(whole or name, "xor", half) if half[1:] else half[0] for half in halves]
+        if len(inputs) > 1 or operator == "not":
+            formula = SubElement(formula, operator, {"min": str(k)} if operator == "atleast" else {})
+        for argument in inputs:
+            SubElement(formula, self._kinds.get(argument, "gate"), name=argument)
+
+    def _distinct(self, whole: str, operator: Operator, inputs: list[str]) -> list[str]:
+        """Drop repeats where they change nothing; where they count, let a gate of its own stand for each."""
+        distinct: dict[str, None] = {}
+        for name in inputs:
+            counts_again = name in distinct and operator in ("atleast", "xor")
+            distinct[self._part(whole, "or", [name]) if counts_again else name] = None
+        return list(distinct)
+
+    def _define_event(self, name: str, component: Component) -> None:
+        for parameter in component.law.parameters:
+            if (kind := kind_of(parameter.value)) != "crisp":
+                raise InputError(
+                    f"the {component.role} {component.name!r} has the {kind} value {parameter.typed}, and MEF holds "
+                    "only plain numbers; export the model as YAML or JSON."
+                )
+        self._definition(self._data, "basic-event", name).append(_expression(component))
+
+    def _definition(self, parent: Element, kind: str, name: str) -> Element:
+        element = SubElement(parent, f"define-{kind}", name=name)
+        if (original := self._names.renamed.get(name)) is not None:
+            SubElement(element, "label").text = label_text(original)
+        return element
+
+
+def _expression(component: Component) -> Element:
+    law = component.law
+    if law.needs_time:
+        return _law_in_time(law)
+    chance = law.chance(None)
+    value = ends(chance.value)[0] * (1 if chance.weight is None else ends(chance.weight)[0])
+    if value > 1:
+        raise InputError(
+            f"the {component.role} {component.name!r} comes to {decimal_text(value)}, and MEF holds no probability "
+            "above 1; export the model as YAML or JSON."
+        )
+    return _number(value if chance.sense == "q" else 1 - value)
+
+
+def _law_in_time(law: Law) -> Element:
+    tag, keys = ("Weibull", ("scale", "shape", "shift")) if law.get("rate") is None else ("exponential", ("rate",))
+    element = Element(tag)
+    element.extend([_number(law.crisp(key) or Fraction(0)) for key in keys])
+    SubElement(element, "system-mission-time")
+    return element
+
+
+def _number(number: Fraction) -> Element:
+    """A ratio that has no decimal form becomes a division, and so stays exact."""
+    parts = [Element("float", value=text) for text in decimal_text(number).split("/")]
+    if len(parts) == 1:
+        return parts[0]
+    division = Element("div")
+    division.extend(parts)
+    return division
