@@ -16,8 +16,16 @@ from relstore.models import LAW_KEYS
 
 
 def read_files(paths: Sequence[Path], options: ReadOptions, time: Fraction | None) -> Reading:
+    if paths and all(path.suffix == ".xml" for path in paths):
+        from relstore.formats import mef
+
+        return mef.read(paths, options, time)
     if len(paths) != 1:
         raise InputError("only Open-PSA MEF spreads a model over several files; give one file.")
+    if paths[0].suffix == ".dft":
+        from relstore.formats import galileo
+
+        return galileo.read(paths[0], options)
     text, _ = read_text(paths[0], options.encoding)
     with located(str(paths[0])):
         model, notes = _read(paths[0], text, options)
