@@ -64,6 +64,8 @@ SOLVERS = {
         # Networks
         Solver("pull-prune", Needs.CONNECTION | Needs.MANY_TARGETS | Needs.STANDARD),
         # Flows
+        Solver("capfact", Needs.DEMAND),
+        Solver("path-groups", Needs.DEMAND),
         # Trees
         # Any model
     )

@@ -1,0 +1,147 @@
+"""A demand as the flow solvers see it: whole-number capacities, each link's distribution over them, and reductions."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from relstore.errors import LimitError
+from relstore.models import Network
+from relstore.numbers import decimal_text
+from relstore.solvers.problem import Problem
+from relstore.trace.steps import Number
+
+# The papers' solvers go over the whole network at every step, so their time grows with the square of its size at best.
+_MAX_PAPER_LINKS = 1000
+_MAX_STATE_PAIRS = 100_000
+
+
+class Distribution(NamedTuple):
+    """The capacities that can occur, rising and none above the demand, and the chance of each."""
+
+    capacities: tuple[int, ...]
+    chances: tuple[Number, ...]
+
+    @classmethod
+    def of(cls, states: Iterable[tuple[int, Number]], demand: int) -> Distribution:
+        merged: dict[int, Number] = {}
+        for capacity, chance in states:
+            useful = min(capacity, demand)
+            merged[useful] = merged.get(useful, 0.0) + chance
+        capacities = tuple(sorted(merged))
+        return cls(capacities, tuple(merged[capacity] for capacity in capacities))
+
+    def in_series(self, other: Distribution, demand: int) -> Distribution:
+        return self._combined(other, min, demand)
+
+    def in_parallel(self, other: Distribution, demand: int) -> Distribution:
+        return self._combined(other, operator.add, demand)
+
+    def between(self, low: int, high: int) -> tuple[Number, Distribution]:
+        """The chance of the states `low` to `high - 1`, and the distribution given that one of them holds."""
+        chances = self.chances[low:high]
+        total = sum(chances)
+        # In a lane where none of these states can occur, the lowest is taken as certain.
+        impossible = total == 0
+        given = (chances[0] + impossible, *chances[1:])
+        return total, Distribution(self.capacities[low:high], tuple(x / (total + impossible) for x in given))
+
+    def _combined(self, other: Distribution, carried: Callable[[int, int], int], demand: int) -> Distribution:
+        if len(self.capacities) * len(other.capacities) > _MAX_STATE_PAIRS:
+            raise LimitError(f"needs more than {_MAX_STATE_PAIRS:,} pairs of capacities to reduce two links")
+        pairs = ((carried(x, y), p * q) for x, p in zip(*self, strict=True) for y, q in zip(*other, strict=True))
+        return Distribution.of(pairs, demand)
+
+
+class FlowLink(NamedTuple):
+    """A link of the model, or several reduced to one. `component` is the first of them."""
+
+    component: int
+    tail: int
+    head: int
+    directed: bool
+    law: Distribution
+
+    @property
+    def largest(self) -> int:
+        return self.law.capacities[-1]
+
+    @property
+    def uncertain(self) -> bool:
+        return len(self.law.capacities) > 1
+
+    def other_end(self, node: int) -> int:
+        return self.head if node == self.tail else self.tail
+
+
+@dataclass(frozen=True)
+class FlowNetwork:
+    """Amounts count units of 1 / `scale`, so fractional capacities add up exactly."""
+
+    source: int
+    target: int
+    demand: int
+    scale: int
+    links: tuple[FlowLink, ...]
+    # The component and the law of each node that can fail. It carries the whole demand or nothing.
+    failing_nodes: Mapping[int, tuple[int, Distribution]]
+    _texts: dict[int, str] = field(default_factory=dict)
+
+    def text(self, amount: int) -> str:
+        """An amount in the model's own unit."""
+        if amount not in self._texts:
+            self._texts[amount] = decimal_text(Fraction(amount, self.scale))
+        return self._texts[amount]
+
+    def flow_text(self, flow: Iterable[tuple[int, int]]) -> str:
+        """Each link's flow from its tail to its head, as `link=amount`."""
+        return " ".join(f"{component}={self.text(amount)}" for component, amount in flow if amount)
+
+
+def flow_network(problem: Problem) -> FlowNetwork:
+    network, asked = problem.network, problem.question.demand
+    assert asked is not None
+    states = [_states(problem, component, asked) for component in range(len(network.components))]
+    scale = math.lcm(asked.denominator, *{capacity.denominator for listed in states for capacity, _ in listed})
+    demand = int(asked * scale)
+    laws = [Distribution.of(((int(c * scale), chance) for c, chance in listed), demand) for listed in states]
+    links = tuple(FlowLink(k, *network.ends[k], link.directed, laws[k]) for k, link in enumerate(network.links))
+    nodes = {node: (component, laws[component]) for node, component in network.node_components.items()}
+    source, (target,) = problem.terminals
+    return FlowNetwork(source, target, demand, scale, links, nodes)
+
+
+def _states(problem: Problem, component: int, demand: Fraction) -> list[tuple[Fraction, Number]]:
+    """The capacities of a component that have a chance in some lane."""
+    law = problem.network.components[component].law
+    if states := law.states:
+        return [(capacity, float(chance) * problem.one) for capacity, chance in states if chance]
+    capacity = law.crisp("capacity")
+    exact = problem.lanes.distinct[problem.lanes.index[component]]
+    sides = zip((demand if capacity is None else capacity, Fraction(0)), problem.chances[component], exact, strict=True)
+    return [(amount, chance) for amount, chance, lanes in sides if any(lanes)]
+
+
+def has_values_above_one(problem: Problem) -> bool:
+    return bool(np.any(problem.lanes.p < 0) or np.any(problem.lanes.q < 0))
+
+
+def size_refusal(network: Network) -> str | None:
+    if len(network.links) > _MAX_PAPER_LINKS:
+        return f"takes at most {_MAX_PAPER_LINKS:,} links, and {network.name} has {len(network.links):,}"
+    return None
+
+
+def named(network: Network, components: Iterable[int | str]) -> str:
+    return ", ".join(network.components[int(component)].name for component in components)
+
+
+def explain_flow(network: Network, text: str) -> str:
+    amounts = (item.split("=") for item in text.split())
+    return ", ".join(f"{amount} on {network.links[int(link)].name}" for link, amount in amounts)

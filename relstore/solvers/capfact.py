@@ -1,0 +1,176 @@
+"""CAPFACT, from Choi and Yoon, "Reliability Evaluation of a Capacitated Two-Terminal Network".
+
+A subproblem is an undirected network whose links have capacity distributions. It is reduced while it can be, one
+reduction a row. Then it is layered from the source, and fathomed if some layer cannot carry the demand. Otherwise the
+pivot is an uncertain link of a shortest path, which is at its largest capacity or is not. Nothing is merged, so the
+cost is exponential in the links that the reductions leave. docs/trace-rules/capfact.md states each rule.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
+
+from relstore.models import Network
+from relstore.solvers.capacities import (
+    FlowLink,
+    FlowNetwork,
+    explain_flow,
+    flow_network,
+    has_values_above_one,
+    size_refusal,
+)
+from relstore.solvers.explore import Expansion, explore
+from relstore.solvers.problem import Outcome, Problem
+from relstore.solvers.residual import Residual
+from relstore.trace.recorder import Recorder
+from relstore.trace.steps import Operand, Rule, Step
+
+_Links = tuple[FlowLink, ...]
+
+
+class _Leaf(NamedTuple):
+    rule: Rule
+    state: str = ""
+
+
+def refusal(problem: Problem) -> str | None:
+    if one_way := next((link for link in problem.network.links if link.directed), None):
+        return f"takes undirected links only, and {one_way.name!r} is directed"
+    if has_values_above_one(problem):
+        return "needs conditional probabilities, which values above 1 do not have"
+    return size_refusal(problem.network)
+
+
+def solve(problem: Problem, recorder: Recorder) -> Outcome:
+    network = flow_network(problem)
+    return explore(problem, recorder, network.links, partial(_expand, network), partial(_text, network))
+
+
+def explain(network: Network, step: Step, context: str | None) -> str:
+    if step.rule == Rule.WORKS:
+        return explain_flow(network, step.state) if step.state else "the source and the target are one node"
+    if step.rule == Rule.FAILS:
+        return "fathomed"
+    described = []
+    for item in (step.state or "").split():
+        link, ends, capacities = item.split(":")
+        tail, head = (network.nodes[int(end)].name for end in ends.split("-"))
+        described.append(f"{network.links[int(link)].name} ({tail} to {head}) {{{capacities.replace(',', ', ')}}}")
+    return ", ".join(described) or "no links"
+
+
+def _text(network: FlowNetwork, state: _Links | _Leaf) -> str:
+    if isinstance(state, _Leaf):
+        return state.state
+    return " ".join(
+        f"{link.component}:{link.tail}-{link.head}:{','.join(map(network.text, link.law.capacities))}" for link in state
+    )
+
+
+def _expand(network: FlowNetwork, state: _Links | _Leaf) -> Expansion:
+    if isinstance(state, _Leaf):
+        return Expansion(state.rule)
+    return _settle_certain(network, state) or _reduce(network, state) or _factor(network, state)
+
+
+def _settle_certain(network: FlowNetwork, links: _Links) -> Expansion | None:
+    """Delete a link that is certainly 0, or contract one that certainly carries the demand."""
+    for link in links:
+        if not link.largest:
+            return Expansion("delete", [_without(links, link)], link.component)
+        if link.law.capacities[0] == network.demand and link.tail != link.head:
+            return Expansion("contract", [_contracted(network, links, link)], link.component)
+    return None
+
+
+def _contracted(network: FlowNetwork, links: _Links, link: FlowLink) -> _Links | _Leaf:
+    terminals = network.source, network.target
+    kept, gone = sorted((link.tail, link.head), key=lambda node: (node not in terminals, node))
+    if gone in terminals:
+        return _Leaf(Rule.WORKS)
+
+    def moved(other: FlowLink) -> FlowLink:
+        tail, head = (kept if end == gone else end for end in (other.tail, other.head))
+        return other._replace(tail=tail, head=head)
+
+    return tuple(moved(other) if gone in (other.tail, other.head) else other for other in _without(links, link))
+
+
+def _reduce(network: FlowNetwork, links: _Links) -> Expansion | None:
+    """Prune a loop or a dead end, or make one link of two that are in parallel or in series."""
+    joining: dict[tuple[int, int], FlowLink] = {}
+    at_node: dict[int, list[FlowLink]] = defaultdict(list)
+    for link in links:
+        if link.tail == link.head:
+            return Expansion("prune", [_without(links, link)], link.component)
+        first = joining.setdefault((min(link.tail, link.head), max(link.tail, link.head)), link)
+        if first is not link:
+            merged = first._replace(law=first.law.in_parallel(link.law, network.demand))
+            return _merge(Rule.PARALLEL, links, merged, link)
+        at_node[link.tail].append(link)
+        at_node[link.head].append(link)
+    for node, meeting in at_node.items():
+        if len(meeting) > 2 or node in (network.source, network.target):
+            continue
+        if len(meeting) == 1:
+            return Expansion("prune", [_without(links, meeting[0])], meeting[0].component)
+        first, second = meeting
+        law = first.law.in_series(second.law, network.demand)
+        merged = first._replace(tail=first.other_end(node), head=second.other_end(node), law=law)
+        return _merge(Rule.SERIES, links, merged, second)
+    return None
+
+
+def _merge(rule: Rule, links: _Links, merged: FlowLink, absorbed: FlowLink) -> Expansion:
+    return Expansion(rule, [_with(_without(links, absorbed), merged)], operands=_operands([merged, absorbed]))
+
+
+def _factor(network: FlowNetwork, links: _Links) -> Expansion:
+    """Fathom or pivot. A path of certain links has no pivot, so flow is sent along it and the rest is layered anew."""
+    residual = Residual(network, links)
+    path = residual.shortest_path()
+    if path and (narrow := _narrow_layer(network, residual)):
+        return _fathom(narrow)
+    while path:
+        if pivot := next((link for link, _ in path if link.uncertain), None):
+            return _split(links, pivot)
+        residual.send(path)
+        if not residual.missing:
+            return Expansion("send", [_Leaf(Rule.WORKS, network.flow_text(residual.flow.items()))])
+        path = residual.shortest_path()
+    return _fathom(residual.leaving_reached())
+
+
+def _narrow_layer(network: FlowNetwork, residual: Residual) -> list[FlowLink] | None:
+    """The first layer before the target whose links together cannot carry the demand."""
+    depth = residual.layer[network.target]
+    layers: list[list[FlowLink]] = [[] for _ in range(depth)]
+    for link in residual.links:
+        near, far = sorted(residual.layer.get(end, depth) for end in (link.tail, link.head))
+        if near < far <= depth:
+            layers[near].append(link)
+    return next((layer for layer in layers if sum(link.largest for link in layer) < network.demand), None)
+
+
+def _fathom(cut: list[FlowLink]) -> Expansion:
+    return Expansion("fathom", [_Leaf(Rule.FAILS)], operands=_operands(cut))
+
+
+def _split(links: _Links, pivot: FlowLink) -> Expansion:
+    top = len(pivot.law.capacities) - 1
+    (p, at_largest), (q, below) = pivot.law.between(top, top + 1), pivot.law.between(0, top)
+    children = [_with(links, pivot._replace(law=law)) for law in (at_largest, below)]
+    return Expansion(Rule.SPLIT, children, pivot.component, (p, q))
+
+
+def _without(links: _Links, gone: FlowLink) -> _Links:
+    return tuple(link for link in links if link is not gone)
+
+
+def _with(links: _Links, changed: FlowLink) -> _Links:
+    return tuple(changed if link.component == changed.component else link for link in links)
+
+
+def _operands(links: Iterable[FlowLink]) -> list[Operand]:
+    return [Operand(link.component) for link in links]

@@ -1,0 +1,75 @@
+"""What every solver of demands must get right."""
+
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+
+from tests.support.building import bridge, solved
+from tests.support.flows import flow_model, flow_networks, flow_reliability
+from tests.support.oracle import close, reliability
+
+TAKES = {
+    "capfact": {"directed": False},
+    "path-groups": {"distributions": False},
+}
+every_solver = pytest.mark.parametrize("solver", TAKES)
+
+
+def assert_exact(model, solver, exact=None):
+    exact = flow_reliability(model) if exact is None else exact
+    outcome, _ = solved(model, solver=solver)
+    assert outcome.works == close([exact])
+    assert outcome.fails == close([1 - exact])
+
+
+@every_solver
+def test_agrees_with_enumeration(solver):
+    @settings(max_examples=150)
+    @given(flow_networks(**TAKES[solver]))
+    def agrees(model):
+        assert_exact(model, solver)
+
+    agrees()
+
+
+@every_solver
+def test_a_demand_of_one_with_no_capacities_is_plain_reliability(solver):
+    assert_exact(bridge(demand=Fraction(1)), solver, reliability(bridge()))
+
+
+@every_solver
+def test_fractional_capacities_add_exactly(solver):
+    assert_exact(flow_model("s-t 0.5 0.1", "s-t 0.5 0.7", demand="0.8"), solver, Fraction(1, 4))
+    assert_exact(flow_model("s-t 0.5 0.1", "s-t 0.5 0.2", demand="0.30000000000000000000001"), solver, 0)
+
+
+@every_solver
+def test_a_shared_link_is_not_counted_twice(solver):
+    assert_exact(flow_model("s-a 0.9 3", "a-t 0.9 2", "a-t 0.9 2", demand=4), solver, 0)
+
+
+@every_solver
+@pytest.mark.parametrize("p", ["1", "0.9"])
+def test_flow_on_the_shortest_path_is_pushed_back(solver, p):
+    # The shortest path s-a-b-t blocks both others. The chords keep the detours from being reduced.
+    links = ["s-a", "a-b", "b-t", "s-c", "c-d", "d-b", "a-e", "e-f", "f-t"]
+    model = flow_model(*(f"{ends} {p} 1" for ends in links), "c-e 1 0.01", "d-f 1 0.01", demand=2)
+    assert_exact(model, solver, Fraction(p) ** 8)
+
+
+@every_solver
+def test_tiny_answers_keep_their_digits(solver):
+    links = [(ends, {"q": "1e-12", "capacity": 2}) for ends in ("s-a", "s-b", "a-b", "a-t", "b-t")]
+    assert_exact(flow_model(*links, demand=2), solver)
+
+
+@every_solver
+def test_each_lane_is_solved_as_plain_probabilities(solver):
+    values = [["0", "0.5", "1"], ["0.7", "0.8", "0.9"], ["1", "1", "1"], ["0.2", "1", "1"], ["0", "0", "0.4"]] * 2
+    ends = ["s-a", "s-b", "a-b", "a-t", "b-t", "s-a", "s-c", "c-b", "a-t", "a-b"]
+    model = flow_model(*zip(ends, values, [1, 2, 1, 2, 2, 2, 1, 3, 1, 1], strict=True), demand=2)
+    exact = [flow_reliability(model, chances=[Fraction(value[lane]) for value in values]) for lane in range(3)]
+    outcome, _ = solved(model, solver=solver)
+    assert outcome.works == close(exact)
+    assert outcome.fails == close([1 - x for x in exact])
