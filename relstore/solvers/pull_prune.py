@@ -6,9 +6,9 @@ pruned. Nothing is merged, so the cost is exponential in the number of links. Wi
 all of them.
 """
 
-from collections.abc import Iterator
-
 from relstore.models import Network
+from relstore.solvers.arcs import arcs_of
+from relstore.solvers.bit_sets import bit_text, members, named_members
 from relstore.solvers.explore import Expansion, explore
 from relstore.solvers.problem import Outcome, Problem
 from relstore.trace.recorder import Recorder
@@ -22,7 +22,7 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
     network = problem.network
     source, targets = problem.terminals
     wanted = sum(1 << target for target in targets)
-    arcs = sorted(_arcs(network))
+    arcs = sorted(arcs_of(network))
     leaving, entering = [0] * len(network.nodes), [0] * len(network.nodes)
     for place, (tail, head, _) in enumerate(arcs):
         leaving[tail] |= 1 << place
@@ -30,7 +30,7 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
 
     def pulled(node: int, joined: int, failed: int, open_arcs: int) -> _State:
         joined |= 1 << node
-        onward = sum(1 << place for place in _bits(leaving[node]) if not joined >> arcs[place][1] & 1)
+        onward = sum(1 << place for place in members(leaving[node]) if not joined >> arcs[place][1] & 1)
         return joined, failed, open_arcs & ~entering[node] | onward
 
     def expand(state: _State) -> Expansion:
@@ -39,36 +39,17 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
             return Expansion(Rule.WORKS)
         if not open_arcs:
             return Expansion(Rule.FAILS)
-        _, head, link = arcs[next(_bits(open_arcs))]
+        _, head, link = arcs[next(members(open_arcs))]
         pruned = joined, failed | 1 << link, open_arcs & open_arcs - 1
         return Expansion(Rule.SPLIT, (pulled(head, *state), pruned), link)
 
     def text(state: _State) -> str:
-        return f"{_bit_text(state[0], len(network.nodes))}|{_bit_text(state[1], len(network.links))}"
+        return f"{bit_text(state[0], len(network.nodes))}|{bit_text(state[1], len(network.links))}"
 
     return explore(problem, recorder, pulled(source, 0, 0, 0), expand, text)
 
 
 def explain(network: Network, step: Step, context: str | None) -> str:
     joined, failed = str(step.state).split("|")
-    nodes = ", ".join(node.name for node, bit in zip(network.nodes, joined, strict=True) if bit == "1")
-    links = ", ".join(link.name for link, bit in zip(network.links, failed, strict=True) if bit == "1")
-    return f"joined {{{nodes}}}" + (f", failed {{{links}}}" if links else "")
-
-
-def _arcs(network: Network) -> Iterator[tuple[int, int, int]]:
-    for link, (tail, head) in enumerate(network.ends):
-        yield tail, head, link
-        if not network.links[link].directed and tail != head:
-            yield head, tail, link
-
-
-def _bits(bit_set: int) -> Iterator[int]:
-    while bit_set:
-        yield (bit_set & -bit_set).bit_length() - 1
-        bit_set &= bit_set - 1
-
-
-def _bit_text(bit_set: int, size: int) -> str:
-    """One character a member, the first member first."""
-    return format(bit_set | 1 << size, "b")[:0:-1]
+    text = f"joined {named_members(joined, network.index)}"
+    return f"{text}, failed {named_members(failed, (link.name for link in network.links))}" if "1" in failed else text

@@ -63,11 +63,16 @@ SOLVERS = {
     for solver in (
         # Networks
         Solver("pull-prune", Needs.CONNECTION | Needs.MANY_TARGETS | Needs.STANDARD),
+        Solver("domination", Needs.CONNECTION | Needs.MANY_TARGETS),
+        Solver("domination-acyclic", Needs.CONNECTION | Needs.MANY_TARGETS),
+        Solver("inclusion-exclusion", Needs.CONNECTION | Needs.STANDARD),
         # Flows
         Solver("capfact", Needs.DEMAND),
         Solver("path-groups", Needs.DEMAND),
         # Trees
+        Solver("gates", Needs.TREE | Needs.STANDARD),
         # Any model
+        Solver("enumerate", _ANY_TERMINALS | Needs.DEMAND | Needs.TREE),
     )
 }
 

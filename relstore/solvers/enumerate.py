@@ -1,0 +1,172 @@
+"""The plain baseline: list every state of the components, and see whether the system works in each.
+
+A subproblem is the best case that remains. The next undecided component is either in its best remaining state, or
+drops to the one below. Nothing is merged or cut short, so n components that can fail give 2^n leaves.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from relstore.models import Model, Network, Tree
+from relstore.numbers import decimal_text
+from relstore.solvers.arcs import arcs_by_node, search, turned
+from relstore.solvers.exact_products import step_weight
+from relstore.solvers.explore import Expansion, explore
+from relstore.solvers.problem import Outcome, Problem
+from relstore.trace.recorder import Recorder
+from relstore.trace.steps import Number, Rule, Step
+
+# The components that are below their best state, each with the capacity it has left. One that has failed has 0.
+_Lowered = Mapping[int, Fraction | int]
+_PAST_ANY_LIMIT = 1e300
+
+
+class _Drop(NamedTuple):
+    """One decision: the component stays in its present state, or drops to `capacity`."""
+
+    component: int
+    capacity: Fraction | int
+    chances: tuple[Number, Number] | None = None
+
+
+def solve(problem: Problem, recorder: Recorder) -> Outcome:
+    certain, ladders = _ladders(problem)
+    leaves = math.prod(float(len(ladder) + 1) for ladder in ladders)
+    recorder.expect(min((2 * leaves - 1) * step_weight(len(problem.model.components)), _PAST_ANY_LIMIT))
+    works = _structure(problem)
+
+    # A state is the ladder being decided, and how many drops each ladder so far has taken.
+    def lowered(drops: tuple[int, ...]) -> _Lowered:
+        taken = (ladder[count - 1] for ladder, count in zip(ladders, drops, strict=False) if count)
+        return certain | {drop.component: drop.capacity for drop in taken}
+
+    def expand(drops: tuple[int, ...]) -> Expansion:
+        if len(drops) > len(ladders):
+            return Expansion(Rule.WORKS if works(lowered(drops)) else Rule.FAILS)
+        ladder, count = ladders[len(drops) - 1], drops[-1]
+        dropped = (*drops[:-1], count + 1)
+        children = (*drops, 0), dropped if count + 1 < len(ladder) else (*dropped, 0)
+        return Expansion(Rule.SPLIT, children, ladder[count].component, ladder[count].chances)
+
+    def text(drops: tuple[int, ...]) -> str:
+        return " ".join(f"{part}:{decimal_text(Fraction(left))}" for part, left in sorted(lowered(drops).items()))
+
+    return explore(problem, recorder, (0,), expand, text)
+
+
+def explain(model: Model, step: Step, context: str | None) -> str:
+    pairs = (word.split(":") for word in (step.state or "").split())
+    words = [
+        f"{model.components[int(part)].name} {'failed' if left == '0' else f'at most {left}'}" for part, left in pairs
+    ]
+    return ", ".join(words) or "nothing failed"
+
+
+def _ladders(problem: Problem) -> tuple[dict[int, Fraction | int], list[list[_Drop]]]:
+    """The components that are certainly below their best state, and the drops open to each uncertain one."""
+    certain: dict[int, Fraction | int] = {}
+    ladders = []
+    p, q = problem.lanes.exact()
+    for component in _components(problem):
+        states = problem.model.components[component].law.states if problem.question.demand else ()
+        if states:
+            possible = [(capacity, chance) for capacity, chance in reversed(states) if chance]
+            if possible[0][0] != states[-1][0]:
+                certain[component] = possible[0][0]
+            ladders.append(_capacity_ladder(component, possible, problem.one))
+        elif not any(p[component]):
+            certain[component] = 0
+        elif any(q[component]):
+            ladders.append([_Drop(component, 0)])
+    return certain, [ladder for ladder in ladders if ladder]
+
+
+def _components(problem: Problem) -> list[int]:
+    if isinstance(problem.model, Network):
+        return list(range(len(problem.model.components)))
+    top, named = str(problem.question.top), problem.tree.component_named
+    below = {top, *(name for gate in problem.tree.gates_below([top]) for name in gate.inputs)}
+    return [component for name, component in named.items() if name in below]
+
+
+def _capacity_ladder(component: int, falling: list[tuple[Fraction, Fraction]], one: Number) -> list[_Drop]:
+    ladder, remaining = [], Fraction(1)
+    for (_, chance), (below, _) in pairwise(falling):
+        stays = chance / remaining
+        ladder.append(_Drop(component, below, (float(stays) * one, float(1 - stays) * one)))
+        remaining -= chance
+    return ladder
+
+
+def _structure(problem: Problem) -> Callable[[_Lowered], bool]:
+    if isinstance(problem.model, Tree):
+        return _tree_works(problem.model, str(problem.question.top))
+    return _connects(problem) if problem.question.demand is None else _carries(problem, problem.question.demand)
+
+
+def _tree_works(tree: Tree, top: str) -> Callable[[_Lowered], bool]:
+    gates = tree.gates_below([top])
+
+    def works(failed: _Lowered) -> bool:
+        true = {name: (part in failed) != tree.true_means_works for name, part in tree.component_named.items()}
+        for gate in gates:
+            count = sum(true[name] for name in gate.inputs)
+            if gate.operator in ("not", "xor"):
+                value = count % 2 == (gate.operator == "xor")
+            else:
+                value = count >= (gate.k or (len(gate.inputs) if gate.operator in ("and", "true") else 1))
+            # Until now a weighted gate's name stood for its weight.
+            true[gate.name] = value and true.get(gate.name, True)
+        return true[top] == tree.true_means_works
+
+    return works
+
+
+def _connects(problem: Problem) -> Callable[[_Lowered], bool]:
+    source, targets = problem.terminals
+    leaving, _ = arcs_by_node(problem.network)
+    own = problem.network.node_components
+
+    def works(failed: _Lowered) -> bool:
+        if own.get(source) in failed:
+            return False
+        return (
+            set(targets)
+            <= search(source, leaving, lambda a: a.link not in failed and own.get(a.head) not in failed).keys()
+        )
+
+    return works
+
+
+def _carries(problem: Problem, demand: Fraction) -> Callable[[_Lowered], bool]:
+    """Edmonds and Karp's shortest augmenting paths, in whole multiples of the capacities' common unit."""
+    network, (source, (target,)) = problem.network, problem.terminals
+    laws = [link.law for link in network.links]
+    best = [law.states[-1][0] if law.states else law.crisp("capacity") for law in laws]
+    capacities = [demand, *filter(None, best), *(capacity for law in laws for capacity, _ in law.states)]
+    unit = math.lcm(*(capacity.denominator for capacity in capacities))
+    whole = [int((demand if capacity is None else capacity) * unit) for capacity in best]
+    leaving, entering = arcs_by_node(network)
+    beside = [out + back for out, back in zip(leaving, turned(entering), strict=True)]
+
+    def works(lowered: _Lowered) -> bool:
+        room: defaultdict[tuple[int, int], int] = defaultdict(int)
+        for node, arcs in enumerate(leaving):
+            for tail, head, link in arcs if network.node_components.get(node) not in lowered else ():
+                room[tail, head] += int(lowered[link] * unit) if link in lowered else whole[link]
+        missing = int(demand * unit)
+        while missing > 0 and target in (came_from := search(source, beside, lambda a: room[a.tail, a.head] > 0)):
+            path = [(came_from[target], target)]
+            while (node := path[-1][0]) != source:
+                path.append((came_from[node], node))
+            missing -= (sent := min(room[pair] for pair in path))
+            for tail, head in path:
+                room[tail, head] -= sent
+                room[head, tail] += sent
+        return missing <= 0 and network.node_components.get(target) not in lowered
+
+    return works

@@ -1,0 +1,105 @@
+"""Inclusion-exclusion over the minimal cut sets or the minimal paths: equation 1 of Rhie, Lee and Lee, their baseline.
+
+Of the 2^k - 1 terms over k sets, those with the same union are gathered as they arise. A union's coefficient is its
+signed domination, the count of its odd formations less its even ones, and a union whose count is 0 is left out.
+"""
+
+from collections.abc import Collection, Container, Iterable, Iterator
+
+from relstore.models import Network
+from relstore.solvers.arcs import Arc, arcs_by_node, search, turned
+from relstore.solvers.bit_sets import bit_text, named_members
+from relstore.solvers.exact_products import Exact, ExactProducts, step_weight
+from relstore.solvers.problem import Outcome, Problem
+from relstore.trace.recorder import Recorder
+from relstore.trace.steps import Number, Operand, Step
+
+_UNION, _SUM = "union", "sum"
+
+
+def solve(problem: Problem, recorder: Recorder) -> Outcome:
+    network, over = problem.network, problem.options.over
+    source, targets = problem.terminals
+    listing = _minimal_cuts if over == "cuts" else _minimal_paths
+    sets = listing(network, source, targets[0] if targets else source, recorder)
+    minimal, dominations = _signed_dominations(sets, step_weight(len(network.links)), recorder)
+    products = ExactProducts(problem.lanes.exact()[over == "cuts"])
+
+    def opposite(number: Exact) -> Exact:
+        """What is subtracted: under standard arithmetic, the number with its ends reversed."""
+        return number[::-1] if problem.lanes.layout.pairs_opposite_ends else number
+
+    def chances(number: Exact) -> tuple[Number, Number]:
+        own, other = products.rounded(number), products.rounded(products.one - opposite(number))
+        return (other, own) if over == "cuts" else (own, other)
+
+    total, terms = 0 * products.one, []
+    for union in sorted(dominations, key=lambda links: (links not in minimal, links.bit_count(), links)):
+        product, domination = products.times(products.one, union), dominations[union]
+        total = total + domination * (product if domination > 0 else opposite(product))
+        rule, level = (over.removesuffix("s"), 1) if union in minimal else (_UNION, 2)
+        p, q = chances(product)
+        row = recorder.add(Step(rule, level, bit_text(union, len(network.links)), p=p, q=q))
+        terms.append(Operand(step=row, coefficient=domination))
+    works, fails = chances(total)
+    return Outcome(works, fails, recorder.add(Step(_SUM, 0, over, p=works, q=fails, operands=terms)))
+
+
+def explain(network: Network, step: Step, context: str | None) -> str:
+    if step.rule == _SUM:
+        return f"over the minimal {step.state}"
+    return named_members(str(step.state), (link.name for link in network.links))
+
+
+def _signed_dominations(sets: Iterable[int], weight: float, recorder: Recorder) -> tuple[set[int], dict[int, int]]:
+    """Take in one set at a time: P(A or B) = P(A) + P(B) - P(A and B). Each term formed counts towards the limit."""
+    minimal: set[int] = set()
+    dominations: dict[int, int] = {}
+    formed = 0
+    for links in sets:
+        formed += len(dominations) + 2
+        recorder.expect(formed * weight)
+        minimal.add(links)
+        for union, domination in [*dominations.items(), (0, -1)]:
+            if remaining := dominations.get(union | links, 0) - domination:
+                dominations[union | links] = remaining
+            else:
+                del dominations[union | links]
+    recorder.expect(2 * len(dominations) * weight)
+    return minimal, dominations
+
+
+def _reaching(target: int, backwards: list[list[Arc]], among: Container[int], avoided: int) -> Collection[int]:
+    """The nodes that reach the target through `among`, and not through `avoided`."""
+    return search(target, backwards, lambda arc: arc.head != avoided and arc.head in among)
+
+
+def _minimal_cuts(network: Network, source: int, target: int, recorder: Recorder) -> Iterator[int]:
+    """A minimal cut is the arcs into the target's side. Moving one of their heads across leads to every other."""
+    leaving, entering = arcs_by_node(network)
+    backwards, reachable = turned(entering), search(source, leaving, lambda arc: arc.tail != target)
+    seen: set[int] = set()
+    waiting: list[tuple[Container[int], int]] = [] if source == target else [(reachable, source)]
+    while waiting:
+        recorder.check()
+        side = _reaching(target, backwards, *waiting.pop())
+        arcs = [arc for node in side for arc in entering[node] if arc.tail in reachable and arc.tail not in side]
+        if (cut := sum(1 << arc.link for arc in arcs)) not in seen:
+            seen.add(cut)
+            yield cut
+            waiting += ((side, head) for head in dict.fromkeys(arc.head for arc in arcs) if head != target)
+
+
+def _minimal_paths(network: Network, source: int, target: int, recorder: Recorder) -> Iterator[int]:
+    """Depth first, and only into nodes that still reach the target, so every branch ends in a path."""
+    leaving, entering = arcs_by_node(network)
+    backwards = turned(entering)
+    waiting: list[tuple[Container[int], int, int]] = [(range(len(network.nodes)), source, 0)]
+    while waiting:
+        recorder.check()
+        free, node, path = waiting.pop()
+        if node == target:
+            yield path
+        else:
+            free = _reaching(target, backwards, free, node)
+            waiting += ((free, arc.head, path | 1 << arc.link) for arc in leaving[node] if arc.head in free)
