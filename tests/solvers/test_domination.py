@@ -80,8 +80,9 @@ def test_coefficients_are_odd_formations_less_even_ones(model):
     assert sum(step.rule == "cut" for step in steps) == len(minimal)
 
 
-def test_the_bridge_has_four_cuts_and_eleven_unions():
-    _, steps = solved(bridge(), solver="inclusion-exclusion")
+def test_rhies_bridge_has_four_cuts_and_eleven_unions():
+    arcs = network(*((arc, "0.9") for arc in ("s>a", "s>b", "a>b", "b>a", "a>t", "b>t")))
+    _, steps = solved(arcs, solver="inclusion-exclusion")
     assert Counter(step.rule for step in steps) == {"cut": 4, "union": 7, "sum": 1}
 
 
