@@ -47,9 +47,7 @@ def read(path: Path, options: ReadOptions) -> Reading:
             statements.add(tokens)
     for token in statements.references:
         if token.text not in statements.line_defining:
-            on_next_line = token.keyword in ("and", "or") or _VOTE.fullmatch(token.keyword)
-            hint = "; end the gate before it with a semicolon." if on_next_line else ""
-            hint = hint or suggestion(token.text, statements.line_defining)
+            hint = suggestion(token.text, statements.line_defining)
             raise InputError(f"{path}, line {token.line}: {token.text!r} is not defined{hint}")
     with located(str(path)):
         gates, events = tuple(statements.gates), tuple(statements.events)
@@ -126,7 +124,7 @@ class _Statements:
             _check_attribute(key, text)
         given = [(_LAW_KEY_OF[key], text) for key, text in attributes.items() if key in _LAW_KEY_OF]
         if len(given) != 1:
-            raise InputError(f"{'both' if given else 'neither of'} lambda and prob are given; give exactly one.")
+            raise InputError(f"it has {'both lambda and' if given else 'neither lambda nor'} prob; give exactly one.")
         if given[0] not in self._laws:
             self._laws[given[0]] = make_law(dict(given))
         return self._laws[given[0]]
@@ -138,8 +136,11 @@ def _gate(name: str, kind: _Token, arguments: list[_Token]) -> Gate:
         raise InputError(
             f"{name!r} has the unknown type {kind.text!r}; write and, or, a vote such as 2of3, or lambda=."
         )
-    if any(token.kind == "mark" for token in arguments):
-        raise InputError(f"the gate {name!r} runs into an attribute; end the gate with a semicolon.")
+    for token in arguments:
+        if token.keyword in ("=", "and", "or") or _VOTE.fullmatch(token.keyword):
+            raise InputError(
+                f"the gate {name!r} runs into {token.text!r} on line {token.line}; end it with a semicolon."
+            )
     inputs = tuple(token.text for token in arguments)
     if not inputs:
         raise InputError(f"the gate {name!r} has no inputs; give it at least one.")

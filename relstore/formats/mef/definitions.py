@@ -31,6 +31,15 @@ _UNSUPPORTED = {
     "extern-function": _EXTERNAL_CODE,
     "include": "no file is opened unasked; remove this and name all the model's files together",
 }
+_ATTRIBUTES = {
+    **dict.fromkeys(EVENT_KINDS, ("name",)),
+    **dict.fromkeys(("constant", "bool", "int", "float"), ("value",)),
+    "event": ("name", "type"),
+    "atleast": ("min",),
+    "cardinality": ("min", "max"),
+    "parameter": ("name", "unit"),
+    "system-mission-time": ("unit",),
+}
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -66,6 +75,13 @@ class Definition(NamedTuple):
             return text
         raise self.error(element, f'<{element.tag}> has no {key}; add {key}="...".')
 
+    def check_attributes(self, element: Element) -> None:
+        """In a formula or an expression, an attribute that was passed over might have changed the answer."""
+        known = _ATTRIBUTES.get(element.tag, ())
+        for key in element.attrib:
+            if key not in known:
+                raise self.error(element, f"<{element.tag}> has the attribute {key!r}, which MEF lacks; remove it.")
+
     def boolean(self, element: Element) -> bool:
         text = self.attribute(element, "value")
         if text.lower() not in _BOOLEANS:
@@ -74,7 +90,7 @@ class Definition(NamedTuple):
 
     def arguments(self, element: Element, least: int, most: int | None) -> list[Element]:
         """The children of `element`, counted. Text among them would otherwise be skipped unseen."""
-        for text in (element.text, *(child.tail for child in element)):
+        for text in [element.text, *[child.tail for child in element]]:
             if text and not text.isspace():
                 raise self.error(element, f"<{element.tag}> holds the text {text.strip()[:40]!r}; use elements only.")
         children = [child for child in element if child.tag not in _REMARKS]

@@ -13,6 +13,8 @@ from relstore.numbers import parse_decimal
 
 _NUMBERS = ("float", "int")
 _LEAVES = (*_NUMBERS, "bool", "parameter", "system-mission-time")
+_EXPRESSIONS = (*_LEAVES, *FUNCTIONS, "ite", "switch")
+_FULL_PERIODIC_TEST = 11
 _UNITS = ("bool", "int", "float", "hours", "hours-1", "demands", "years", "years-1", "fit")
 _NOT_HOURLY = ("years", "years-1", "fit")
 # A computed number longer than this came out of rounded arithmetic, and is stored with a double's digits.
@@ -55,7 +57,8 @@ class Expressions:
         body = event.arguments(event.element, 0, 1)
         if not body:
             raise event.error(event.element, 'no probability is given; add one, such as <float value="0.01"/>.')
-        if body[0].tag in _NUMBERS and not len(body[0]):
+        if body[0].tag in _NUMBERS and not len(body[0]) and not body[0].text:
+            event.check_attributes(body[0])
             return self._shared_law(event, {"q": event.attribute(body[0], "value")})
         term = self._evaluate(event, body[0])
         if isinstance(term, Timed):
@@ -98,12 +101,15 @@ class Expressions:
 
     def _step(self, owner: Definition, element: Element) -> Step:
         tag = element.tag
+        if tag not in _EXPRESSIONS:
+            raise owner.unexpected(element, "an expression", _EXPRESSIONS)
+        owner.check_attributes(element)
         if tag in _LEAVES:
             return (yield from self._leaf(owner, element))
-        if tag in ("ite", "switch"):
-            return (yield from self._choice(owner, element))
         if tag not in FUNCTIONS:
-            raise owner.unexpected(element, "an expression", (*_LEAVES, *FUNCTIONS, "ite", "switch"))
+            return (yield from self._choice(owner, element))
+        if tag == "periodic-test" and len(element) == _FULL_PERIODIC_TEST:
+            raise owner.error(element, "<periodic-test> with 11 arguments is not supported; use the form with 4 or 5.")
         arguments = owner.arguments(element, FUNCTIONS[tag].least, FUNCTIONS[tag].most)
         if tag == "histogram":
             arguments[1:] = _pairs(owner, arguments[1:], "bin")

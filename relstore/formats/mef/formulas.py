@@ -48,7 +48,8 @@ class Formulas:
             return name
         if kind != "constant" and kind not in _REFERENCES:
             raise owner.unexpected(element, "a static Boolean formula", (*_CONNECTIVES, *_REFERENCES, "constant"))
-        if len(element):
+        owner.check_attributes(element)
+        if len(element) or element.text:
             owner.arguments(element, 0, 0)
         if kind == "constant":
             return self._part(owner, _constant("", owner.boolean(element)))
@@ -61,6 +62,7 @@ class Formulas:
         return name
 
     def _gate(self, owner: Definition, name: str, formula: Element) -> Gate:
+        owner.check_attributes(formula)
         count = _ARGUMENT_COUNT.get(formula.tag)
         inputs = tuple([self._input(owner, argument) for argument in owner.arguments(formula, count or 1, count)])
         match formula.tag:

@@ -117,8 +117,6 @@ def _repairable(on_demand: Fraction, rate: Fraction, repair: Fraction, time: Fra
 
 def _periodic_test(*arguments: Fraction) -> Fraction:
     """Failures stay hidden until the next test. Repair is instant, or has the rate given second of five."""
-    if len(arguments) > 5:
-        raise InputError(f"<periodic-test> with {len(arguments)} arguments is not supported; use the form with 4 or 5.")
     rate, *repair, interval, first, time = arguments
     _require(min(arguments) >= 0 and interval > 0, "<periodic-test> takes an interval above 0 and nothing negative")
     if time <= first:
@@ -198,7 +196,7 @@ FUNCTIONS = {
     "exponential": Function(2, 2, _exponential),
     "Weibull": Function(4, 4, _weibull),
     "GLM": Function(4, 4, _repairable),
-    "periodic-test": Function(4, None, _periodic_test),
+    "periodic-test": Function(4, 5, _periodic_test),
     "add": _fold(operator.add),
     "sub": _fold(operator.sub),
     "mul": _fold(operator.mul),

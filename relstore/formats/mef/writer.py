@@ -27,6 +27,7 @@ class _Document:
         self._names = Identifiers([*tree.gate_named, *(event.name for event in tree.events)])
         self._kinds = {self._names[event.name]: "basic-event" for event in tree.events}
         self._kinds |= {self._names[g.name]: "house-event" for g in tree.gates if not g.inputs and not g.weight}
+        self._passed_on = {self._names[gate]: self._names[source] for gate, source in _passed_on(tree).items()}
         self._gates = Element("define-fault-tree", name=identifier(tree.name))
         self._data = Element("model-data")
 
@@ -90,6 +91,8 @@ class _Document:
         formula = self._definition(self._gates, "gate", name)
         if k in (1, len(inputs)):
             operator = "or" if k == 1 else "and"
+        elif k is not None and len({self._passed_on.get(argument, argument) for argument in inputs}) < len(inputs):
+            operator, inputs = "or", [self._spelt_out_vote(whole or name, inputs, k)]
         inputs = self._distinct(whole or name, operator, inputs)
         if operator == "xor" and len(inputs) > 2:
             halves = inputs[: len(inputs) // 2], inputs[len(inputs) // 2 :]
@@ -99,11 +102,21 @@ class _Document:
         for argument in inputs:
             SubElement(formula, self._kinds.get(argument, "gate"), name=argument)
 
+    def _spelt_out_vote(self, whole: str, inputs: list[str], k: int) -> str:
+        """A vote as and and or gates, because SCRAM 0.16 miscounts an atleast whose inputs coincide."""
+        at_least: dict[int, str] = {}
+        for seen, name in enumerate(inputs, 1):
+            before, at_least = at_least, {}
+            for count in range(max(1, k - len(inputs) + seen), min(seen, k) + 1):
+                reached = self._part(whole, "and", [before[count - 1], name]) if count > 1 else name
+                at_least[count] = self._part(whole, "or", [before[count], reached]) if count < seen else reached
+        return at_least[k]
+
     def _distinct(self, whole: str, operator: Operator, inputs: list[str]) -> list[str]:
-        """Drop repeats where they change nothing; where they count, let a gate of its own stand for each."""
+        """Drop repeats where they change nothing; in an xor, let a gate of its own stand for each."""
         distinct: dict[str, None] = {}
         for name in inputs:
-            counts_again = name in distinct and operator in ("atleast", "xor")
+            counts_again = name in distinct and operator == "xor"
             distinct[self._part(whole, "or", [name]) if counts_again else name] = None
         return list(distinct)
 
@@ -121,6 +134,16 @@ class _Document:
         if (original := self._names.renamed.get(name)) is not None:
             SubElement(element, "label").text = label_text(original)
         return element
+
+
+def _passed_on(tree: Tree) -> dict[str, str]:
+    """For each gate that merely repeats another gate or an event, that original."""
+    source: dict[str, str] = {}
+    for gate in tree.gates_below(tree.gate_named):
+        originals = {source.get(name, name) for name in gate.inputs}
+        if len(originals) == 1 and gate.operator in ("and", "or", "atleast") and not gate.weight:
+            source[gate.name] = originals.pop()
+    return source
 
 
 def _expression(component: Component) -> Element:
