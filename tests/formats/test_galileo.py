@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import pytest
 
-from relstore.errors import InputError
 from relstore.formats import ReadOptions, galileo, mef, read_model
 from tests.support.tree_files import (
     EXAMPLES,
@@ -17,6 +16,7 @@ from tests.support.tree_files import (
     refusal,
     save,
     scram,
+    survivors,
 )
 
 SENSORS = (EXAMPLES / "sensors.dft").read_text(encoding="utf-8")
@@ -148,13 +148,5 @@ def test_a_tree_ten_thousand_gates_deep(tmp_path):
 
 def test_damaged_files_give_a_model_or_a_clear_error(tmp_path):
     pieces = ['"', ";", "=", "/*", "//", "and", "9of9", "vot0", "toplevel", "-1", "1e999", "\0", "\n", '""']
-    read_count = 0
-    for text in mutations(SENSORS, pieces, 800):
-        try:
-            tree = read(tmp_path, text)
-        except InputError as error:
-            assert "tree.dft" in str(error)
-        else:
-            read_count += 1
-            assert 0 <= failure(tree, time=10, top=tree.events[0].name) <= 1
-    assert 0 < read_count < 800
+    for tree in survivors(lambda text: read(tmp_path, text), mutations(SENSORS, pieces, 800), "tree.dft"):
+        assert 0 <= failure(tree, time=10, top=tree.events[0].name) <= 1

@@ -8,7 +8,6 @@ from itertools import product
 
 import pytest
 
-from relstore.errors import InputError
 from relstore.formats import ReadOptions, mef, read_model
 from relstore.models import Question
 from tests.support.tree_files import (
@@ -26,6 +25,7 @@ from tests.support.tree_files import (
     refusal,
     save,
     scram,
+    survivors,
     tag,
     use,
 )
@@ -262,16 +262,8 @@ def test_damaged_files_give_a_model_or_a_clear_error(tmp_path):
         tag("pi"),
         "\0",
     ]
-    read = 0
-    for text in mutations(COOLING, pieces, 600):
-        try:
-            tree = read_mef(tmp_path, text).model
-        except InputError as error:
-            assert "tree.xml" in str(error)
-        else:
-            read += 1
-            assert 0 <= failure(tree, time=10, top=tree.gates[0].name) <= 1
-    assert 0 < read < 600
+    for tree in survivors(lambda text: read_mef(tmp_path, text).model, mutations(COOLING, pieces, 600), "tree.xml"):
+        assert 0 <= failure(tree, time=10, top=tree.gates[0].name) <= 1
 
 
 def random_formula(chance, names, depth):

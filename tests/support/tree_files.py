@@ -118,3 +118,16 @@ def mutations(text, pieces, count):
             spot = chance.choice([index for index, word in enumerate(damaged) if not word.isspace()])
             damaged[spot] = chance.choice(["", damaged[spot] * 2, chance.choice(words), *chance.sample(pieces, 3)])
         yield "".join(damaged)
+
+
+def survivors(read, texts, file_name):
+    """The models that can still be read. Every other text must be refused with the file's name."""
+    trees, errors = [], []
+    for text in texts:
+        try:
+            trees.append(read(text))
+        except InputError as error:
+            errors.append(str(error))
+    assert trees and errors
+    assert [error for error in errors if file_name not in error] == []
+    return trees
