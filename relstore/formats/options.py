@@ -1,6 +1,7 @@
 """What a user can say about a file that the file does not say itself."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from relstore.flags import option
 
@@ -13,4 +14,22 @@ class ReadOptions:
     p: str | None = option(None, "--p", "Chance of working, for links that have no value.", "X")
     q: str | None = option(None, "--q", "Chance of failing, for links that have no value.", "X")
     directed: bool | None = option(None, "--directed/--undirected", "Make every link one-way, or every link two-way.")
+    q_per_length: str | None = option(
+        None, "--q-per-length", "Chance of failing per unit of length, for links that have no value.", "X"
+    )
+    rate_per_length: str | None = option(
+        None, "--rate-per-length", "Failure rate per unit of length, for links that have no value.", "X"
+    )
+    mttr: str | None = option(None, "--mttr", "Mean repair time, which turns --rate-per-length into availability.", "T")
+    values: tuple[str, ...] = option((), "--values", "A side table of link or node values. Repeatable.", "FILE")
+    columns: tuple[str, ...] = option(
+        (), "--column", "Take a key from a column or attribute, as in q=Outage or from=2. Repeatable.", "KEY=NAME"
+    )
     encoding: str | None = option(None, "--encoding", "The file's encoding, such as cp949 or cp1252.", "NAME")
+    separator: str | None = option(None, "--separator", "What parts a table's cells: a character, tab or space.", "C")
+    decimal: Literal["point", "comma"] | None = option(None, "--decimal", "A table's decimal mark.")
+    percent: bool | None = option(None, "--percent/--no-percent", "Whether a table's bare p and q are percentages.")
+    sheet: str | None = option(None, "--sheet", "The sheet of a workbook, by name or number.", "NAME")
+    similar_names: Literal["merge", "keep"] | None = option(
+        None, "--similar-names", "What to do with a table's node names that differ only in case or spacing."
+    )

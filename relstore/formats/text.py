@@ -2,11 +2,13 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from relstore.errors import InputError, located
 from relstore.formats.limits import MAX_FILE_BYTES
 
+ZIP_MARK = b"PK\x03\x04"
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -15,7 +17,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Office file; save it as xlsx or CSV without a password",
+    b"\x1f\x8b": "a gzip archive; unpack it first",
+    b"SQLite format 3\0": "a database and not a model file; give it with --db",
+}
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([\w.-]+)")
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
 _SAMPLE = 2**16
 _WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f]{1,20}[A-Za-z]{0,20}")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
@@ -45,6 +53,9 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, str]:
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     """A byte-order mark decides; then `encoding`; then valid UTF-8; then an XML declaration; then the look of it."""
+    for magic, what in _BINARY.items():
+        if data.startswith(magic):
+            raise InputError(f"this is {what}.")
     name = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _detect(data)
     try:
         text = data.decode(name)
@@ -58,8 +69,10 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     # DOS ends a file with Ctrl-Z, and some exporters pad it with NULs.
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"this is not {name} text; if it is text at all, name its encoding with --encoding.")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text, name
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line}: a NUL byte is not {name} text; remove it, or give the right --encoding.")
+    # macOS stores an accent apart from its letter; composing makes the two spellings one name.
+    return unicodedata.normalize("NFC", re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text), name
 
 
 def encoding_notes(text: str, encoding: str) -> tuple[str, ...]:
@@ -67,8 +80,8 @@ def encoding_notes(text: str, encoding: str) -> tuple[str, ...]:
     if encoding == "utf-8":
         return ()
     if encoding.startswith("utf") or not (word := _WORD.search(text)):
-        return (f"read as {encoding}",)
-    return (f"read as {encoding}, as in {word[0]!r}; if that looks wrong, give --encoding",)
+        return (f"The text is read as {encoding}.",)
+    return (f"The text is read as {encoding}, as in {word[0]!r}; if that looks wrong, give --encoding.",)
 
 
 def _detect(data: bytes) -> str:
@@ -94,10 +107,11 @@ def _code_page(data: bytes) -> str:
     """Korean or Western, when the text looks like one and not the other."""
     korean, western = _try(data, "cp949"), _try(data, "cp1252")
     is_korean, is_western = _looks_korean(korean or ""), _looks_western(western or "")
-    if is_korean != is_western:
+    # UTF-8 with a stray byte decodes as Western text too, with each accent garbled.
+    if is_korean != is_western and not (is_western and _UTF8_LETTER.search(data)):
         return "cp949" if is_korean else "cp1252"
-    start = len(re.split(rb"[\x80-\xff]", data, maxsplit=1)[0])
-    line = data.count(b"\n", 0, start) + 1
+    marked = data.decode("utf-8", "replace")
+    line = marked.count("\n", 0, marked.index("\ufffd")) + 1
     raise InputError(
         f"line {line}: the file is not UTF-8, and its code page is in doubt; name it with --encoding "
         "(cp949 for Korean, cp1252 for Western European)."

@@ -1,52 +1,59 @@
-"""What every network reader produces, and the one place where missing values are filled in."""
+"""What every network reader produces: links and nodes whose values are still raw, and may be missing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from relstore.errors import InputError, located
-from relstore.formats.options import ReadOptions
-from relstore.formats.reading import Reading
-from relstore.formats.values import PROBABILITY_KEYS, Given, Laws, default_value
-from relstore.models import Link, Node, Question, make_network
+from relstore.formats.values import Given
+from relstore.models import Question
 
 
 class RawLink(NamedTuple):
+    """`place` is where it stands in the file, for errors."""
+
     tail: str
     head: str
     given: Given
     place: str
     directed: bool = False
     name: str = ""
-    length: object = None
+    length: str | None = None
 
 
 class RawNode(NamedTuple):
+    """`position` is its latitude and longitude, as typed."""
+
     name: str
     given: Given
     place: str
     label: str | None = None
+    position: tuple[str, str] | None = None
 
 
 @dataclass
 class Topology:
+    """`unused` names the columns or attributes that were not read, and `decimal` is the file's decimal mark."""
+
     name: str
     links: list[RawLink]
     nodes: list[RawNode] = field(default_factory=list)
     question: Question = field(default_factory=Question)
     allow_above_one: bool = False
+    notes: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    decimal: str | None = None
+    from_table: bool = False
 
 
-def build_network(topology: Topology, options: ReadOptions) -> Reading:
-    laws, default = Laws(allow_above_one=topology.allow_above_one), default_value(options)
-    links, nodes = [], []
-    for link in topology.links:
-        given = default | link.given if PROBABILITY_KEYS.isdisjoint(link.given) else link.given
-        directed = link.directed if options.directed is None else options.directed
-        try:
-            links.append(Link(link.tail, link.head, laws.make(given), directed, link.name))
-        except InputError as error:
-            raise InputError(f"{link.place}: {error}") from None
-    for node in topology.nodes:
-        with located(node.place):
-            nodes.append(Node(node.name, laws.make(node.given) if node.given else None, node.label))
-    return Reading(make_network(topology.name, links, nodes, topology.question, topology.allow_above_one))
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Real tables repeat a link's name; each repeat becomes `name#2`, `name#3` and so on."""
+    taken, repeats = set(names), dict.fromkeys(names, 0)
+    distinct = []
+    for stem in names:
+        repeats[stem] += 1
+        name = stem
+        if stem and repeats[stem] > 1:
+            while (name := f"{stem}#{repeats[stem]}") in taken:
+                repeats[stem] += 1
+        distinct.append(name)
+    return distinct

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
+from fractions import Fraction
 
 from relstore.errors import InputError, located
 from relstore.formats.options import ReadOptions
@@ -14,10 +15,11 @@ from relstore.numbers import decimal_text, parse_decimal, written
 Given = dict[str, object]
 PROBABILITY_KEYS = frozenset(LAW_KEYS) - {"weight", "capacity"}
 
-_PLAIN = re.compile(r"[0-9]*\.?[0-9]*(?:[eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[0-9]*+\.?[0-9]*+(?:[eE][+-]?[0-9]+)?")
 _COMMA_DECIMAL = re.compile(r"[+-]?[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'\u2019])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
-_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
+EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
+_NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d.,/]*+(?:[eE][+-]?\d+)?\s*%?|[\[(]\s*[\d.][^,;]*[,;].*|\{.*")
 _TOKEN = re.compile(r"[\[\]{}():]|[^\[\]{}():;]+")
 _CLOSER = {"[": "]", "(": ")", "{": "}"}
 _BOOLEANS = dict.fromkeys(("true", "yes", "on", "y", "t", "1", "1.0", "wahr", "ja", "vrai", "oui", "예"), True)
@@ -33,16 +35,24 @@ def boolean(what: str, raw: object) -> bool:
     return answer
 
 
+def is_number(text: str) -> bool:
+    """Whether a cell looks like a number or a bracketed value. It may still be out of range."""
+    return bool(_NUMBER_LIKE.fullmatch(text))
+
+
 def plain_number(text: str, decimal: str | None = None) -> str:
-    """Rewrite percentages, decimal commas and grouped digits. `decimal` is the file's decimal mark, if known."""
+    """Rewrite percentages, decimal commas and grouped digits.
+
+    `decimal` is the file's decimal mark if that is known, or "either" for a number too small to have thousands.
+    """
     if decimal != "," and _PLAIN.fullmatch(text):
         return text
     number = unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
     if number.endswith("%"):
-        digits = number.rstrip("% ")
-        share = parse_decimal(plain_number(digits, "," if "," in digits else "."))
-        return decimal_text(share / 100)
-    if _EITHER_WAY.fullmatch(number):
+        return decimal_text(parse_decimal(plain_number(number.rstrip("% "), "either")) / 100)
+    if EITHER_WAY.fullmatch(number):
+        if decimal == "either":
+            return number.replace(",", ".")
         if decimal is None and "," in number:
             raise InputError(
                 f"{text!r} could be {number.replace(',', '')} or {Decimal(number.replace(',', '.'))}; "
@@ -57,13 +67,17 @@ def plain_number(text: str, decimal: str | None = None) -> str:
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that a number proves, as 0,9 does and 1,500 does not."""
     number = text.rstrip("% ")
-    if _EITHER_WAY.fullmatch(number):
+    if EITHER_WAY.fullmatch(number):
         return None
     if grouped := _GROUPED.fullmatch(number):
         return grouped[2] or {",": ".", ".": ","}.get(grouped[1])
     if _COMMA_DECIMAL.fullmatch(number):
         return ","
     return "." if "." in number and _PLAIN.fullmatch(number) else None
+
+
+def number_of(raw: object, decimal: str | None = None) -> Fraction:
+    return parse_decimal(plain_value(raw, decimal))
 
 
 def structured(text: str) -> object:
@@ -129,16 +143,34 @@ class Laws:
             law = self._made[key] = self._make(given)
         return law
 
+    def plain(self, given: Given) -> Given:
+        """The parameters with each number in the one form that no decimal mark can change."""
+        return {key: _exact(self._plain(key, _parted(key, raw))) for key, raw in given.items()}
+
     def _make(self, given: Given) -> Law:
-        plain: Given = {}
-        typed: dict[str, str] = {}
-        for key, raw in given.items():
-            with located(key):
-                value = structured(raw.strip()) if isinstance(raw, str) else raw
-                # 1.000 is a certainty, whatever the decimal mark, and never a thousand.
-                mark = ("," if "," in str(value) else ".") if key in FUZZY_KEYS and isinstance(value, str) else None
-                plain[key], typed[key] = plain_value(value, mark or self._decimal), written(value)
+        parted = {key: _parted(key, raw) for key, raw in given.items()}
+        plain = {key: self._plain(key, value) for key, value in parted.items()}
+        typed = {key: written(value) for key, value in parted.items()}
         return make_law(plain, typed=typed, allow_above_one=self._allow_above_one)
+
+    def _plain(self, key: str, value: object) -> object:
+        # A chance of 1.000 is a certainty, whatever the decimal mark, and never a thousand.
+        mark = "either" if key in FUZZY_KEYS else self._decimal
+        try:
+            return plain_value(value, mark)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+
+
+def _parted(key: str, raw: object) -> object:
+    if not isinstance(raw, str) or raw.lstrip()[:1] not in _CLOSER:
+        return raw
+    with located(key):
+        return structured(raw.strip())
+
+
+def _exact(plain: object) -> object:
+    return plain + "0" if isinstance(plain, str) and EITHER_WAY.fullmatch(plain) else plain
 
 
 def default_value(options: ReadOptions) -> Given:

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import cast
+from typing import IO, cast
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -38,6 +38,27 @@ def parse_xml_text(text: str) -> Element:
     except expat.ExpatError as error:
         raise InputError(f"line {parser.line}: this is not valid XML ({expat.ErrorString(error.code)}).") from None
     return parser.builder.close()
+
+
+def check_xml_stream(stream: IO[bytes]) -> None:
+    """Hold XML that another library will parse to the same limits, without building it."""
+    parser = expat.ParserCreate()
+    depth = count = 0
+
+    def step(change: int) -> None:
+        nonlocal depth, count
+        depth, count = depth + change, count + 1
+        if depth > MAX_DEPTH or count > 2 * MAX_ITEMS:
+            check_depth(depth, parser.CurrentLineNumber)
+            check_count(count, 2 * MAX_ITEMS, "XML tags")
+
+    def refuse_doctype(*_: object) -> None:
+        raise InputError("it holds a DOCTYPE, which could define entities; save it again from a spreadsheet program.")
+
+    parser.StartElementHandler = lambda *_: step(1)
+    parser.EndElementHandler = lambda _: step(-1)
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    parser.ParseFile(stream)
 
 
 class _Parser:

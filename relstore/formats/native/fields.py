@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from relstore.errors import InputError, located, suggestion
 from relstore.formats.document import line_in
-from relstore.formats.values import Given, boolean, plain_value
+from relstore.formats.values import Given, boolean, number_of
 from relstore.models import LAW_KEYS
-from relstore.numbers import parse_decimal, written
+from relstore.numbers import written
 
 # Words that people reach for and that look nothing like the key they mean.
 _MEANT = {"source": "from", "target": "to", "edges": "links", "probability": "p", "reliability": "p", "k": "atleast"}
@@ -94,7 +94,7 @@ class Fields:
         if key not in self:
             return None
         with self.at(key), located(key):
-            return parse_decimal(plain_value(self[key]))
+            return number_of(self[key])
 
     def whole_number(self, key: str) -> int | None:
         number = self.number(key)

@@ -1,10 +1,12 @@
 """The network of a model file."""
 
 from relstore.errors import InputError, located, suggestion
+from relstore.formats.building import build_network
 from relstore.formats.native.fields import Fields, as_name
 from relstore.formats.options import ReadOptions
 from relstore.formats.reading import Reading
-from relstore.formats.topology import RawLink, RawNode, Topology, build_network
+from relstore.formats.spelling import settle_similar_names
+from relstore.formats.topology import RawLink, RawNode, Topology
 from relstore.models import LAW_KEYS, Question
 
 KEYS = ("links", "nodes", "source", "targets", "demand", "directed")
@@ -33,6 +35,7 @@ def read_network(model: Fields, name: str, options: ReadOptions) -> Reading:
             if terminal is not None and terminal not in known:
                 raise InputError(f"{model.place(key)}: there is no node {terminal!r}{suggestion(terminal, known)}")
     topology = Topology(name, links, nodes, question, allow_above_one=model.flag("allow_above_one"))
+    settle_similar_names(topology, options)
     return build_network(topology, options)
 
 

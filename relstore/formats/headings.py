@@ -1,0 +1,148 @@
+"""What a column heading or an attribute name means."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from relstore.errors import InputError, suggestion
+from relstore.formats.options import ReadOptions
+
+# Where two headings have one key, the earlier word here wins, unless the key is a probability.
+_SYNONYMS = {
+    "p": "p availability avail reliability rel uptime pup pwork pworking psuccess successprobability survival "
+    "probabilityofsuccess probabilityofworking workingprobability survivalprobability operationalprobability "
+    "successprob verfugbarkeit zuverlassigkeit disponibilite fiabilite disponibilidad fiabilidad 신뢰도 가용도 가용성",
+    "q": "q unavailability unavail unreliability pfail pfailure pdown pf pof failureprobability failureprob failprob "
+    "failprobability probfail probfailure probabilityoffailure outageprobability ausfallwahrscheinlichkeit "
+    "nichtverfugbarkeit indisponibilite indisponibilidad 고장확률 불신뢰도 비가용도",
+    "probability": "probability prob wahrscheinlichkeit probabilite probabilidad 확률",
+    "mtbf": "mtbf mttf meantimebetweenfailures meantimetofailure meanuptime",
+    "mttr": "mttr mdt meantimetorepair meandowntime meanrepairtime repairtime",
+    "rate": "rate failurerate failrate lambda λ hazardrate ausfallrate 고장률",
+    "shape": "shape weibullshape",
+    "scale": "scale weibullscale",
+    "shift": "shift weibullshift",
+    "states": "states",
+    "capacity": "capacity cap bandwidth kapazitat capacite capacidad 용량",
+    "length": "length distance dist len km lange longueur longitud 길이 거리",
+    "name": "name link edge id linkno 이름",
+    "node": "node nodeid nodename vertex site knoten 노드",
+    "directed": "directed isdirected oneway unidirectional",
+    "undirected": "undirected bidirectional twoway",
+    "direction": "direction type",
+    "latitude": "latitude lat",
+    "longitude": "longitude lon lng long",
+    # Known so that they are never taken for anything else. A graph's weight is a cost, not a multiplier.
+    "other": "weight cost price metric delay latency index no nr number key label note notes comment description",
+}
+TRIANGLE = ("low", "mid", "high")
+_CORNERS = {"low": "low", "min": "low", "mid": "mid", "mode": "mid", "high": "high", "max": "high"}
+CHOOSABLE = ["from", "to", "p", "q", "mtbf", "mttr", "rate", "shape", "scale", "shift", "states", "weight", "capacity"]
+CHOOSABLE += ["length", "name", "directed", *(f"{sense}_{corner}" for sense in "pq" for corner in TRIANGLE)]
+
+_THING = "(?:link|edge|arc|pipe|line|branch|cable)?"
+_NOUN = "(?:node|vertex|site|bus|city|station|router|point|endpoint|junction|terminal|노드|지)"
+# The two ends come from one family where possible, so that a `source` of data is not paired with `node2`.
+_END_FAMILIES = (
+    ("from", "to"),
+    (f"(?:{_NOUN}|end|n|v|id)[1aiu]|a(?:end|side|{_NOUN})", f"(?:{_NOUN}|end|n|v|id)[2bjvz]|[bz](?:end|side|{_NOUN})"),
+    ("source|src|origin|orig", "target|tgt|destination|dest|dst|sink"),
+    ("tail|fbus|upstream", "head|tbus|downstream"),
+    ("von|quelle|de|desde|origen|origine|출발|시작|시점|기점", "nach|ziel|vers|hasta|destino|도착|끝|종점|종료"),
+    ("start|begin", "end|finish"),
+)
+_END_PATTERNS = [
+    (key, family, re.compile(f"{_THING}{_NOUN}?(?:{words}){_NOUN}?(?:id|no|(?P<name>name))?"))
+    for family, pair in enumerate(_END_FAMILIES)
+    for key, words in zip(("from", "to"), pair, strict=True)
+]
+# Single letters are node names just as often, so they count only in pairs and in a row that is surely a header.
+LETTER_PAIRS = (("u", "v"), ("i", "j"), ("a", "b"), ("a", "z"), ("s", "t"))
+
+HOURS = dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden", "시간"), "1")
+HOURS |= dict.fromkeys(("s", "sec", "secs", "seconds"), "1/3600")
+HOURS |= dict.fromkeys(("min", "mins", "minute", "minutes", "분"), "1/60")
+HOURS |= dict.fromkeys(("d", "day", "days", "tage", "일"), "24") | dict.fromkeys(("week", "weeks"), "168")
+HOURS |= dict.fromkeys(("month", "months"), "730")
+HOURS |= dict.fromkeys(("a", "y", "yr", "yrs", "year", "years", "jahre", "년"), "8760")
+PERCENT = ("%", "pct", "percent", "percentage")
+_UNIT_WORDS = {*HOURS, *PERCENT, "in", "per", "fit", "km", "m", "mi", "miles", "mbps", "gbps", "mw", "ppm"} - {"a"}
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+class Heading(NamedTuple):
+    """`rank` orders headings with one key: lower is surer. For the ends, half the rank is the family."""
+
+    key: str | None
+    unit: str = ""
+    rank: int = 0
+
+
+def _words(text: str) -> list[str]:
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+    return re.findall(r"[^\W_]+|[%‰]", unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", spaced)))
+
+
+_KEY_OF = {word: (key, rank) for key, words in _SYNONYMS.items() for rank, word in enumerate(words.split())}
+
+
+@lru_cache(maxsize=4096)
+def heading(text: str) -> Heading:
+    """Case, spacing, accents and punctuation do not count. A unit may follow, in brackets or not."""
+    text = unicodedata.normalize("NFKD", text[:200])
+    if (whole := _key("".join(word for word in _words(text) if word not in "%‰"))).key and not re.search("[%‰]", text):
+        return whole
+    units = _words(" ".join(_BRACKETED.findall(text)))
+    words = _words(_BRACKETED.sub(" ", text))
+    if words[:1] == ["%"]:
+        units.append(words.pop(0))
+    while words:
+        if "%" not in words and (found := _key("".join(words))).key:
+            return found._replace(unit=" ".join(word for word in units if word != "in"))
+        if words[-1] not in _UNIT_WORDS:
+            break
+        units.insert(0, words.pop())
+    return Heading(None)
+
+
+def _key(word: str) -> Heading:
+    for known in (word, re.sub(f"^{_THING}", "", word)):
+        if known in _KEY_OF:
+            key, rank = _KEY_OF[known]
+            return Heading(key, rank=rank)
+    for key, family, pattern in _END_PATTERNS:
+        if match := pattern.fullmatch(word):
+            return Heading(key, rank=2 * family + bool(match["name"]))
+    for suffix, corner in _CORNERS.items():
+        sense, _ = _KEY_OF.get(word.removesuffix(suffix), ("", 0))
+        if sense in ("p", "q"):
+            return Heading(f"{sense}_{corner}")
+    return Heading(None)
+
+
+def choices(options: ReadOptions) -> dict[str, str]:
+    """The --column flags, as the name chosen for each key. An empty name says that no column has that key."""
+    chosen: dict[str, str] = {}
+    for choice in options.columns:
+        key, equals, name = (part.strip() for part in choice.partition("="))
+        if not equals:
+            raise InputError(f"--column {choice} names no key; write KEY=NAME, as in --column p={choice}.")
+        if (key := key.lower()) not in CHOOSABLE:
+            raise InputError(f"--column {choice}: {key!r} is not a key{suggestion(key, CHOOSABLE)}")
+        if chosen.setdefault(key, name) != name:
+            raise InputError(f"--column gives {key} twice; give it once.")
+    return chosen
+
+
+def position(name: str, names: list[str], numbered: bool) -> int | None:
+    """Where a chosen name stands: as typed, else in any case or without its unit, else as a number from 1."""
+    for form in (str, str.casefold, lambda text: _BRACKETED.sub("", text).strip().casefold()):
+        found = [index for index, candidate in enumerate(names) if form(candidate) == form(name)]
+        if len(found) > 1:
+            raise InputError(f"{len(found)} columns are named {name!r}; choose one by its number with --column.")
+        if found:
+            return found[0]
+    if numbered and re.fullmatch("[0-9]{1,6}", name) and 1 <= int(name) <= len(names):
+        return int(name) - 1
+    return None

@@ -1,0 +1,245 @@
+"""From assigned columns to each row's raw parameters, with units applied and a note of what each column meant."""
+
+import re
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import TypeVar
+
+from relstore.errors import InputError
+from relstore.formats.columns import CORNER_KEYS, Column, Table
+from relstore.formats.headings import HOURS, PERCENT
+from relstore.formats.options import ReadOptions
+from relstore.formats.values import EITHER_WAY, Given, boolean, decimal_mark, number_of, structured
+from relstore.models import LAW_KEYS
+from relstore.numbers import decimal_text
+
+T = TypeVar("T")
+_MEANING = {
+    "p": "the chance of working",
+    "q": "the chance of failing",
+    "mtbf": "the mean up time",
+    "mttr": "the mean repair time",
+    "rate": "the failure rate",
+    "shape": "the Weibull shape",
+    "scale": "the Weibull scale",
+    "shift": "the Weibull shift",
+    "states": "the capacity states",
+    "weight": "the multiplier of the chance",
+    "capacity": "the capacity",
+}
+_SIZES = ("mtbf", "mttr", "rate", "shape", "scale", "shift", "capacity", "length")
+_SCALES = {"fit": "1e-9", "ppm": "1e-6", "‰": "1e-3", "fpmh": "1e-6", "per million hours": "1e-6"}
+_SCALED = re.compile(r"\b(?:[0-9]*e|10+|million|billion|thousand|km|mile)\b")
+_DIRECTIONS = dict.fromkeys(("directed", "oneway", "unidirectional", "forward", "->", "→"), True)
+_DIRECTIONS |= dict.fromkeys(("undirected", "twoway", "bidirectional", "both", "mutual", "<->", "↔"), False)
+# Chances of working are seldom all this small, and chances of failing usually are.
+_SUSPICIOUSLY_SMALL = Fraction(1, 5)
+
+
+class Parameters:
+    """Reads the value columns of one table. `commas_likely` marks a table that was saved with semicolons."""
+
+    def __init__(self, table: Table, columns: dict[str, Column], options: ReadOptions, commas_likely: bool = False):
+        self.table, self.columns, self.options = table, dict(columns), options
+        self.notes: list[str] = []
+        self.decimal = self._decimal_mark(commas_likely)
+        self._drop_unreadable_capacity()
+        self._convert_times()
+        for key in self.columns:
+            self._apply_unit(key)
+        self._join_triangles()
+        self._settle_sense()
+
+    def givens(self) -> list[Given]:
+        used = [(key, self.columns[key].cells) for key in LAW_KEYS if key in self.columns]
+        rows = range(len(self.table.places))
+        givens: list[Given] = [{key: cells[row] for key, cells in used if cells[row]} for row in rows]
+        if sum(key in self.columns for key in ("p", "q", "mtbf", "rate")) > 1:
+            for given, place in zip(givens, self.table.places, strict=True):
+                self._keep_one_form(given, place)
+        return givens
+
+    def meanings(self) -> list[str]:
+        return [f"{self.columns[key].name!r} is {meaning}" for key, meaning in _MEANING.items() if key in self.columns]
+
+    def texts(self, key: str) -> list[str]:
+        return self.columns[key].cells if key in self.columns else [""] * len(self.table.places)
+
+    def directions(self) -> list[bool | None]:
+        """Whether each row is one-way; None where the table does not say."""
+        if "directed" in self.columns:
+            return self._each(self.columns["directed"], _one_way)
+        if "undirected" in self.columns:
+            return self._each(self.columns["undirected"], lambda cell: not boolean("it", cell))
+        if column := self.columns.get("direction"):
+            is_type = "direction" not in column.name.casefold()
+            if all(_direction_word(cell) in _DIRECTIONS for cell in set(column.cells) if cell):
+                return self._each(column, _one_way)
+            if not is_type and self.options.directed is None:
+                raise InputError(
+                    f"the {self.table.noun} {column.name!r} holds words other than directed and undirected; "
+                    "correct them, or give --directed or --undirected."
+                )
+            del self.columns["direction"]
+        return [None] * len(self.table.places)
+
+    def _each(self, column: Column, convert: Callable[[str], T]) -> list[T | None]:
+        """Convert each distinct cell once; empty cells give None."""
+        done: dict[str, T | None] = {"": None}
+        for cell, place in zip(column.cells, self.table.places, strict=True):
+            if cell not in done:
+                try:
+                    done[cell] = convert(cell)
+                except InputError as error:
+                    raise InputError(f"{place}, {self.table.noun} {column.name!r}: {error}") from None
+        return [done[cell] for cell in column.cells]
+
+    def _rewrite(self, key: str, convert: Callable[[str], str], remark: str) -> None:
+        column = self.columns[key]
+        self.columns[key] = column._replace(cells=[cell or "" for cell in self._each(column, convert)], unit="")
+        self.notes.append(f"{column.name!r} is read {remark}.")
+
+    def _scale(self, key: str, factor: str, remark: str) -> None:
+        self._rewrite(key, lambda cell: decimal_text(number_of(cell, self.decimal) * Fraction(factor)), remark)
+
+    def _decimal_mark(self, commas_likely: bool) -> str | None:
+        if self.options.decimal:
+            return "," if self.options.decimal == "comma" else "."
+        numeric = [column for key, column in self.columns.items() if key not in ("name", "node")]
+        marks = {decimal_mark(cell) for column in numeric for cell in set(column.cells)} - {None}
+        if "," in marks:
+            self.notes.append("Commas in numbers are read as decimal marks.")
+        if len(marks) == 1:
+            return marks.pop()
+        if commas_likely or marks:
+            for key in _SIZES[:-1]:
+                if key in self.columns:
+                    self._each(self.columns[key], _refuse_doubtful)
+        return None
+
+    def _drop_unreadable_capacity(self) -> None:
+        """A capacity such as `10 Gbps` must not stand in the way of a question that needs none."""
+        if (column := self.columns.get("capacity")) and not column.chosen:
+            try:
+                self._each(column, lambda cell: number_of(cell, self.decimal))
+            except InputError as error:
+                del self.columns["capacity"]
+                self.notes.append(f"Capacities are left out; {error}")
+
+    def _convert_times(self) -> None:
+        up, down = self.columns.get("mtbf"), self.columns.get("mttr")
+        if not up or not down or up.unit == down.unit:
+            return
+        factors = [HOURS.get(column.unit) for column in (up, down)]
+        if {*factors} == {"1", None} and "" in (up.unit, down.unit):
+            return
+        for key, factor in zip(("mtbf", "mttr"), factors, strict=True):
+            if factor is None:
+                raise InputError(
+                    f"the units of {up.name!r} and {down.name!r} may differ; put (h), (days) or (years) after both."
+                )
+            if factor != "1":
+                self._scale(key, factor, f"in hours, at {factor} to its unit")
+
+    def _apply_unit(self, key: str) -> None:
+        column = self.columns[key]
+        is_chance = key in ("p", "q", "probability", *CORNER_KEYS["p"], *CORNER_KEYS["q"])
+        if is_chance and self._is_percent(key, column):
+            self._rewrite(key, _as_percent, "as percentages")
+        elif is_chance or key == "rate":
+            if factor := _SCALES.get(column.unit):
+                self._scale(key, factor, f"in units of {factor}")
+            elif _SCALED.search(column.unit) or (key == "rate" and "%" in column.unit):
+                raise InputError(f"the unit of {column.name!r} is not understood; give plain numbers and no unit.")
+            elif key == "rate" and column.unit:
+                self.notes.append(f"Give --time in the unit of time of {column.name!r}.")
+
+    def _is_percent(self, key: str, column: Column) -> bool:
+        if self.options.percent is not None:
+            return self.options.percent
+        if not any(word in PERCENT for word in column.unit.split()):
+            return False
+        bare = [cell for cell in column.cells if cell and "%" not in cell]
+        if bare and not key.startswith("q") and _all_at_most(bare, Fraction(1)):
+            raise InputError(
+                f"{column.name!r} says percent, but no value in it is above 1; give --percent or --no-percent."
+            )
+        return bool(bare)
+
+    def _join_triangles(self) -> None:
+        for sense, keys in CORNER_KEYS.items():
+            if keys[0] in self.columns:
+                corners = [self.columns[key] for key in keys]
+                plain = self.columns.get(sense)
+                cells = list(self._triangles(corners, self.texts(sense)))
+                name = ", ".join(column.name for column in (*corners, plain) if column)
+                self.columns[sense] = corners[1]._replace(name=name, cells=cells)
+
+    def _triangles(self, corners: list[Column], plain: list[str]) -> Iterator[str]:
+        for place, single, *ends in zip(self.table.places, plain, *(column.cells for column in corners), strict=True):
+            if any(ends) and (single or not all(ends)):
+                names = ", ".join(column.name for column in corners)
+                raise InputError(f"{place}: fill in all of {names} and no other value, or choose with --column.")
+            yield f"[{'; '.join(ends)}]" if any(ends) else single
+
+    def _settle_sense(self) -> None:
+        """A column that says only `probability`, or nothing, is the chance of working unless it looks otherwise."""
+        column = self.columns.pop("probability", None)
+        if column is None or not self.columns.keys().isdisjoint(("p", "q", "mtbf", "rate")):
+            return
+        if _all_at_most([cell for cell in column.cells if cell], _SUSPICIOUSLY_SMALL):
+            name = column.position + 1 if self.table.noun == "column" else column.name
+            raise InputError(
+                f"{column.name!r} does not say whether it is the chance of working or of failing, and its values "
+                f"are small; give --column p={name} for working or --column q={name} for failing."
+            )
+        self.columns["p"] = column
+
+    def _keep_one_form(self, given: Given, place: str) -> None:
+        forms = [key for key in ("p", "q", "mtbf", "rate") if key in given]
+        if forms == ["p", "q"] and _sum_to_one(str(given["p"]), str(given["q"])):
+            del given["p"]
+        elif len(forms) > 1:
+            first, second = (self.columns[key].name for key in forms[:2])
+            raise InputError(
+                f"{place}: both {first!r} and {second!r} give the probability; "
+                f"choose with --column {forms[0]}=NAME or --column {forms[1]}=NAME."
+            )
+
+
+def _direction_word(cell: str) -> str:
+    return re.sub(r"(?<=\w)[ _-](?=\w)", "", cell.casefold())
+
+
+def _one_way(cell: str) -> bool:
+    word = _direction_word(cell)
+    return _DIRECTIONS[word] if word in _DIRECTIONS else boolean("it", cell)
+
+
+def _refuse_doubtful(cell: str) -> None:
+    if EITHER_WAY.fullmatch(cell):
+        raise InputError(f"the mark in {cell} could part thousands or decimals; give --decimal point or comma.")
+
+
+def _as_percent(cell: str) -> str:
+    value = structured(cell)
+    if isinstance(value, list):
+        return "[" + "; ".join(f"{part}%" for part in value) + "]"
+    return f"{cell}%"
+
+
+def _chance(cell: str) -> Fraction | None:
+    try:
+        return number_of(cell, "either")
+    except InputError:
+        return None
+
+
+def _all_at_most(cells: list[str], bound: Fraction) -> bool:
+    return all((number := _chance(cell)) is not None and number <= bound for cell in cells)
+
+
+def _sum_to_one(p: str, q: str) -> bool:
+    """To within a spreadsheet's rounding of 1 - x."""
+    working, failing = _chance(p), _chance(q)
+    return working is not None and failing is not None and abs(working + failing - 1) <= Fraction(1, 10**15)

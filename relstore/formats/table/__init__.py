@@ -1,0 +1,1 @@
+"""Link tables: delimited text, edge lists and workbooks."""

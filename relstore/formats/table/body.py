@@ -1,0 +1,106 @@
+"""Tell the rows that are links from the comments, units, totals and footers among them."""
+
+import re
+
+from relstore.errors import InputError
+from relstore.formats.columns import VALUE_KEYS
+from relstore.formats.headings import HOURS, PERCENT, heading
+from relstore.formats.table.header import COMMENT_MARKS, Row, Sheet
+from relstore.formats.values import is_number
+
+UNCALCULATED = "#UNCALCULATED!"
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", "#SPILL!", UNCALCULATED}
+_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean|count|합계|총계|평균)\b", re.IGNORECASE)
+_UNIT = re.compile(r"[-\u2013\u2014]?|[(\[].*[)\]]|units?|text|(?:1 ?/|per ).*", re.IGNORECASE)
+
+
+def with_units(names: list[str], rows: list[Row], ends: tuple[int, int]) -> tuple[list[str], list[Row]]:
+    """Move a row of units, if one stands under the header, into the headings."""
+    if not rows or any(map(is_number, rows[0].cells)) or not all(_UNIT.fullmatch(rows[0].cell(end)) for end in ends):
+        return names, rows
+    units = [rows[0].cell(index).strip("()[]-\u2013\u2014 ") for index in range(len(names))]
+    values = [unit for name, unit in zip(names, units, strict=True) if heading(name).key in VALUE_KEYS]
+    is_known = any(unit.casefold() in (*HOURS, *PERCENT) for unit in units)
+    if not is_known and not any(rows[0].cell(index) for index in range(len(names)) if index not in ends) and not values:
+        return names, rows
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)], rows[1:]
+
+
+def link_rows(sheet: Sheet, rows: list[Row], names: list[str], ends: tuple[int, int]) -> tuple[list[Row], list[Row]]:
+    """The rows that are links, and the rows that were passed over and deserve a mention."""
+    tail, head = ends
+    whole = [row for row in rows if row.cell(tail) and row.cell(head)]
+    nodes = {row.cell(end) for row in whole if not row.is_remark for end in ends}
+    last_line = whole[-1].line if whole else 0
+    links, passed = [], []
+    for row in rows:
+        a, b = row.cell(tail), row.cell(head)
+        if bad := _SPREADSHEET_ERRORS.intersection((a, b)):
+            raise InputError(f"{sheet.place(row)}: {spreadsheet_error(bad.pop())}")
+        if row.is_remark and 0 in ends and _is_comment(row, ends, nodes):
+            passed += [row] if a and b and nodes.intersection(row.cells) else []
+        elif row.is_remark and 0 not in ends and not (a and b and row.cells[0][1:2].strip()):
+            passed.append(row)
+        elif a and b and not _is_total(row, ends, nodes if row.line != last_line else None):
+            if not (a == names[tail] and b == names[head] and row.cells == names):
+                check_width(sheet, row, names)
+                links.append(row)
+        elif _is_aside(row, ends, nodes, last_line):
+            passed.append(row)
+        else:
+            missing = names[head if a else tail]
+            raise InputError(f"{sheet.place(row)}: {missing!r} is empty; a link needs both ends, so fill it in.")
+    return links, passed
+
+
+def spreadsheet_error(cell: str) -> str:
+    if cell == UNCALCULATED:
+        return "a formula has no saved result; open the workbook in a spreadsheet program and save it."
+    return f"a cell holds the spreadsheet error {cell}; correct it."
+
+
+def _is_comment(row: Row, ends: tuple[int, int], nodes: set[str]) -> bool:
+    """`#1,#2,0.9` is a link between two nodes, and `#s,a,0.9` is the link from s, commented out."""
+    name, other = row.cells[0], row.cell(max(ends))
+    if name in nodes:
+        return not other
+    if not other or not name[1:2].strip() or name[1:2] in COMMENT_MARKS:
+        return True
+    if other.startswith(COMMENT_MARKS):
+        return False
+    return name[1:] in nodes or not (other in nodes or any(map(is_number, row.cells[2:])))
+
+
+def _is_total(row: Row, ends: tuple[int, int], nodes: set[str] | None) -> bool:
+    """A last row such as `Total,-,18.2`, whose ends are filled only to pad it."""
+    return nodes is None and bool(_TOTAL.fullmatch(row.cell(min(ends)))) and row.cell(max(ends)) in ("-", "\u2013")
+
+
+def _is_aside(row: Row, ends: tuple[int, int], nodes: set[str], last_line: int) -> bool:
+    """A total, a footer, or a line of words between groups of links."""
+    filled = [cell for cell in row.cells if cell]
+    if nodes.intersection(row.cell(end) for end in ends) and row.line != last_line:
+        return False
+    if _TOTAL.match(filled[0]):
+        return True
+    if not any(row.cell(end) for end in ends):
+        return row.line > last_line or not any(map(is_number, filled))
+    return len(filled) == 1 and row.line > last_line
+
+
+def check_width(sheet: Sheet, row: Row, names: list[str]) -> None:
+    """An unquoted comma shifts the cells: `s,a,0,9` must not be read as p = 0."""
+    width = row.width
+    if sheet.by_spaces:
+        shifted = width != len(names)
+    elif width > len(names):
+        shifted = sheet.separator is not None
+    else:
+        pair = row.cells[width - 2 : width]
+        shifted = sheet.separator == "," and not names[width - 1] and all(cell[:1].isdigit() for cell in pair)
+        shifted = shifted and pair[0].isdigit() and heading(names[width - 2]).key in VALUE_KEYS
+    if shifted:
+        raise InputError(
+            f"{sheet.place(row)}: there are {width} cells where {sum(map(bool, names))} are expected; put quotes "
+            "round any name or decimal-comma number that holds the separator, or give --separator."
+        )

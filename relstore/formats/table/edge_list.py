@@ -1,0 +1,75 @@
+"""Tables with no header: two ends, and perhaps a probability."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from relstore.errors import InputError
+from relstore.formats.options import ReadOptions
+from relstore.formats.reading import listing
+from relstore.formats.table.header import Row, Sheet
+from relstore.formats.values import is_number, number_of
+
+_NAME_COLUMNS = "give --column from=NAME and --column to=NAME, by heading or by number"
+
+
+def numbered_columns(sheet: Sheet, chosen: Mapping[str, str]) -> tuple[list[str], int]:
+    """A name for each column, and the count of title rows above the links."""
+    plain = [row for row in sheet.rows if not row.is_remark] or sheet.rows
+    width = Counter(row.width for row in reversed(plain)).most_common(1)[0][0]
+    if width < 2:
+        raise InputError("this is no table of links, which has two ends on a row; if it is one, give --separator.")
+    uses = Counter(cell for row in plain for cell in row.cells)
+    titles = 0
+    for row in sheet.rows:
+        if row.width == width and not row.is_remark:
+            _check_not_header(sheet, row, plain, uses, chosen)
+            break
+        if (row.width == width and row.is_remark) or (not row.is_remark and any(uses[x] > 1 for x in row.cells if x)):
+            break
+        titles += 1
+    return [f"column {number}" for number in range(1, width + 1)], titles
+
+
+def _check_not_header(sheet: Sheet, first: Row, rows: list[Row], uses: Counter[str], chosen: Mapping[str, str]) -> None:
+    """A first row of words that occur nowhere else is more likely a header that was not understood than a link."""
+    if "from" in chosen or any(map(is_number, first.cells)) or any(uses[cell] > 1 for cell in first.cells if cell):
+        return
+    if len(rows) > 2 or any(map(is_number, rows[-1].cells)):
+        raise InputError(f"{sheet.place(first)}: the headings {listing(first.cells)} are not known; {_NAME_COLUMNS}.")
+
+
+def assumed_ends(rows: list[Row], width: int, chosen: Mapping[str, str]) -> dict[str, str]:
+    """The first two columns are the ends, unless something says that they may not be."""
+    if "from" not in chosen and "to" not in chosen and width > 2:
+        rows = [row for row in rows if not row.is_remark]
+        third = [row.cell(2) for row in rows if row.cell(2)]
+        counts_up = len(rows) > 2 and [row.cell(0) for row in rows] in (
+            [str(start + step) for step in range(len(rows))] for start in (0, 1)
+        )
+        id_first = counts_up and all(cell.isdigit() for cell in third) and len(set(third)) > 1
+        if id_first or (width > 3 and not chosen) or not any(map(is_number, third)):
+            raise InputError(
+                f"the {width} columns have no header, so their meaning is unclear; add a header such as from,to,p, "
+                "or number them as in --column from=1 --column to=2 --column p=3."
+            )
+    return {"from": "1", "to": "2", **chosen}
+
+
+def third_is_probability(cells: list[str], options: ReadOptions) -> bool:
+    """A third column is the probability if it can be one, and no flag suggests that it is a weight."""
+    elsewhere = (options.p, options.q, options.q_per_length, options.rate_per_length, options.values or None)
+    if all(flag is None for flag in elsewhere):
+        return True
+    if set(cells) == {"1"} or set(cells) == {"1.0"} or any(map(_is_above_one, cells)):
+        return False
+    raise InputError(
+        "the third column has no header and could be a probability, but a flag gives the values too; say which with "
+        "--column p=3, --column q=3 or --column length=3, or set it aside with --column p=."
+    )
+
+
+def _is_above_one(cell: str) -> bool:
+    try:
+        return number_of(cell, ".") > 1
+    except InputError:
+        return False

@@ -1,0 +1,128 @@
+"""A sheet of rows as a topology."""
+
+from collections.abc import Mapping
+
+from relstore.errors import InputError, suggestion
+from relstore.formats.columns import VALUE_KEYS, Column, Table, assign_columns
+from relstore.formats.headings import choices, position
+from relstore.formats.options import ReadOptions
+from relstore.formats.parameters import Parameters
+from relstore.formats.reading import counted, listing
+from relstore.formats.spelling import settle_similar_names
+from relstore.formats.table.body import UNCALCULATED, link_rows, spreadsheet_error, with_units
+from relstore.formats.table.delimited import SEPARATOR_NAMES, split_text
+from relstore.formats.table.edge_list import assumed_ends, numbered_columns, third_is_probability
+from relstore.formats.table.header import Row, Sheet, find_ends, find_header, named_ends
+from relstore.formats.topology import RawLink, Topology, distinct_names
+
+_READ = VALUE_KEYS | {"capacity", "weight", "name", "directed", "undirected", "direction"}
+
+
+def read_delimited(text: str, name: str, options: ReadOptions) -> Topology:
+    sheet = split_text(text, options.separator, choices(options))
+    links = [row for row in sheet.rows if not row.is_remark]
+    if sheet.by_spaces and links and all(row.cell(2).startswith(("{'", "{}")) for row in links):
+        from relstore.formats.graph.edge_list import read_edge_list
+
+        return read_edge_list(links, name, options)
+    return _read_sheet(sheet, name, options)
+
+
+def read_workbook(data: bytes, name: str, options: ReadOptions) -> Topology:
+    from relstore.formats.table.workbook import read_sheets
+
+    sheets = read_sheets(data)
+    sheet = _choose_sheet(sheets, options)
+    topology = _read_sheet(sheet, name, options)
+    if others := [other.title for other in sheets if other is not sheet]:
+        topology.notes.append(f"Sheets not read: {listing(others)}. For node values on one, give the file to --values.")
+    return topology
+
+
+def _choose_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
+    titles = [sheet.title for sheet in sheets]
+    if options.sheet is not None:
+        index = position(str(options.sheet), titles, numbered=True)
+        if index is None:
+            raise InputError(f"there is no sheet {options.sheet!r} with data{suggestion(str(options.sheet), titles)}")
+        return sheets[index]
+    if not sheets:
+        raise InputError("the workbook is empty; give it a table of links.")
+    chosen = choices(options)
+    headers = ((sheet, find_header(sheet, chosen)) for sheet in sheets)
+    likely = [sheet for sheet, header in headers if header and ("from" in chosen or named_ends(header.names))] or sheets
+    if len(likely) > 1:
+        raise InputError(f"the links could be on any of {listing([s.title for s in likely])}; choose with --sheet.")
+    return likely[0]
+
+
+def _read_sheet(sheet: Sheet, name: str, options: ReadOptions) -> Topology:
+    if not sheet.rows:
+        raise InputError("the table is empty; give it a header such as from,to,p and a row for each link.")
+    chosen = choices(options)
+    if header := find_header(sheet, chosen):
+        names, rows = header.names, sheet.rows[header.at + 1 :]
+        ends = find_ends(names, rows, chosen)
+        names, rows = with_units(names, rows, ends)
+        above = [row for row in sheet.rows[: header.at] if not row.is_remark]
+    else:
+        names, titles = numbered_columns(sheet, chosen)
+        above, rows = [row for row in sheet.rows[:titles] if not row.is_remark], sheet.rows[titles:]
+        ends = find_ends(names, rows, assumed_ends(rows, len(names), chosen))
+    rows, passed = link_rows(sheet, rows, names, ends)
+    if not rows:
+        raise InputError("the table has no links; give it a row for each link below the header.")
+    table = sheet.table(names, rows)
+    columns = assign_columns(table, chosen, ends) if header else _unnamed_columns(table, chosen, ends, options)
+    parameters = read_parameters(sheet, table, columns, options)
+    topology = Topology(name, _links(table, ends, parameters), decimal=parameters.decimal, from_table=True)
+    used = {*ends, *(column.position for key, column in parameters.columns.items() if key in _READ)}
+    topology.unused = [heading for index, heading in enumerate(names) if heading and index not in used]
+    topology.notes = _notes(sheet, topology, parameters, ends, above + passed)
+    settle_similar_names(topology, options)
+    return topology
+
+
+def read_parameters(sheet: Sheet, table: Table, columns: dict[str, Column], options: ReadOptions) -> Parameters:
+    for key, column in columns.items():
+        if key in _READ and UNCALCULATED in column.cells:
+            raise InputError(f"{table.places[column.cells.index(UNCALCULATED)]}: {spreadsheet_error(UNCALCULATED)}")
+    return Parameters(table, columns, options, commas_likely=sheet.separator == ";")
+
+
+def _unnamed_columns(
+    table: Table, chosen: Mapping[str, str], ends: tuple[int, int], options: ReadOptions
+) -> dict[str, Column]:
+    columns = assign_columns(table, chosen, ends)
+    is_free = len(table.names) == 3 and 2 not in ends and not columns and VALUE_KEYS.isdisjoint(chosen)
+    if is_free and third_is_probability(table.cells(2), options):
+        columns["probability"] = Column(2, table.names[2], "", table.cells(2))
+    return columns
+
+
+def _links(table: Table, ends: tuple[int, int], parameters: Parameters) -> list[RawLink]:
+    columns = (
+        *map(table.cells, ends),
+        parameters.givens(),
+        table.places,
+        map(bool, parameters.directions()),
+        distinct_names(parameters.texts("name")),
+        parameters.texts("length"),
+    )
+    return list(map(RawLink._make, zip(*columns, strict=True)))
+
+
+def _notes(
+    sheet: Sheet, topology: Topology, parameters: Parameters, ends: tuple[int, int], passed: list[Row]
+) -> list[str]:
+    tail, head = (parameters.table.names[end] for end in ends)
+    mark = SEPARATOR_NAMES.get(sheet.separator or "", repr(sheet.separator))
+    source = f"a {mark}-separated table" if sheet.separator else f"the sheet {sheet.title!r}"
+    meanings = ", ".join([f"{tail!r} and {head!r} are the ends", *parameters.meanings()])
+    notes = [f"Read {counted(len(topology.links), 'link')} from {source}: {meanings}.", *parameters.notes]
+    if topology.unused:
+        notes.append(f"Columns that give no probability: {listing(topology.unused)}.")
+    if passed:
+        lines = ", ".join(str(row.line) for row in passed[:8]) + (" and others" if len(passed) > 8 else "")
+        notes.append(f"Rows not read as links: {lines}.")
+    return notes
