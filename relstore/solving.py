@@ -1,0 +1,101 @@
+"""Solving a model and storing the run: where the solvers meet the store."""
+
+import json
+import platform
+import time
+import uuid
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, Table
+
+from relstore.errors import InputError
+from relstore.models import Model, Question
+from relstore.models.component import check_text
+from relstore.solvers.options import SolveOptions
+from relstore.solvers.problem import Outcome, Problem, make_problem
+from relstore.solvers.registry import choose_solver
+from relstore.solvers.running import make_recorder, run_solver
+from relstore.store import tables
+from relstore.store.bulk import Row
+from relstore.store.connection import Store
+from relstore.store.liveness import mark_dead_runs
+from relstore.store.model_rows import question_columns
+from relstore.store.models import save_model
+from relstore.store.runs import Run, get_run
+from relstore.store.writing import writing_run
+from relstore.trace.recorder import Recorder
+from relstore.version import __version__
+
+
+def solve_and_store(
+    store: Store,
+    model: Model,
+    question: Question | None = None,
+    options: SolveOptions | None = None,
+    *,
+    tag: str | None = None,
+    note: str | None = None,
+    progress: Callable[[int, float | None], None] | None = None,
+    model_id: int | None = None,
+    on_commit: Callable[[Connection, int], None] | None = None,
+) -> Run:
+    """Store the model, solve it, and store the run. Nothing is stored unless the question can be put to a solver.
+
+    `model_id` says that the model is stored already. `on_commit` is given the run's id inside the transaction that
+    completes it; if it raises, the run is not completed.
+    """
+    problem = make_problem(model, question, options)
+    solver = choose_solver(problem)
+    for what, text in (("tag", tag), ("note", note)):
+        if text:
+            check_text(what, text)
+    columns = _description(problem) | {"solver": solver.name, "tag": tag or None, "note": note or None}
+    columns["model_id"] = save_model(store, model).id if model_id is None else model_id
+    mark_dead_runs(store)
+    with writing_run(store, columns, problem.question.targets, problem.lanes.count) as writer:
+        recorder = make_recorder(problem, writer.write if problem.options.trace == "full" else None, progress)
+        started = time.perf_counter()
+        outcome = run_solver(solver, problem, recorder)
+        if not np.isfinite([outcome.works, outcome.fails, outcome.dropped]).all():
+            raise InputError("the result is not a finite number; look for values far above 1 in the model.")
+        result = {
+            "solve_seconds": time.perf_counter() - started - writer.seconds,
+            "subproblems": recorder.next_id,
+            "depth": max(recorder.level_counts),
+            "root": outcome.root,
+            "exact": int(not any(outcome.dropped)),
+        }
+        with writer.completing(result, _parts(problem, recorder, outcome)) as connection:
+            if on_commit:
+                on_commit(connection, writer.run_id)
+            return get_run(connection, writer.run_id)
+
+
+def _description(problem: Problem) -> dict[str, Any]:
+    versions = {"relstore": __version__, "python": platform.python_version(), "numpy": np.__version__}
+    return {
+        "uid": uuid.uuid4().hex,
+        "question": str(problem.question),
+        **question_columns(problem.question),
+        "number_kind": problem.lanes.layout.kind,
+        "levels": problem.lanes.layout.levels,
+        "trace": problem.options.trace,
+        "tolerance": problem.options.tolerance,
+        "options": json.dumps(asdict(problem.options)),
+        "versions": json.dumps(versions),
+    }
+
+
+def _parts(problem: Problem, recorder: Recorder, outcome: Outcome) -> dict[Table, list[Row]]:
+    lanes = problem.lanes
+    inputs = np.ndindex(lanes.p.shape), lanes.p.ravel().tolist(), lanes.q.ravel().tolist()
+    sums = zip(lanes.layout.names, outcome.works, outcome.fails, outcome.dropped, strict=True)
+    levels = sorted(recorder.level_counts.items())
+    return {
+        tables.run_input: [(*place, p, q) for place, p, q in zip(*inputs, strict=True)] if recorder.full else [],
+        tables.run_lane: [(lane, *row) for lane, row in enumerate(sums)],
+        tables.trace_level: [(int(k), int(count), recorder.level_contexts.get(k)) for k, count in levels if count],
+    }

@@ -1,0 +1,1 @@
+"""Tables, connections, writing, queries and views: the same on SQLite and PostgreSQL."""

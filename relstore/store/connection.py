@@ -1,0 +1,127 @@
+"""A store, and the one place where transactions are opened and driver errors become sentences."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError
+
+from relstore.errors import StoreError
+from relstore.store import schema
+from relstore.store.backends import locate, make_engine, without_secrets
+
+_REMEDIES = {
+    "disk is full": "free some space, or use --trace summary",
+    "No space left": "free some space, or use --trace summary",
+    "disk I/O error": "check that the disk has room",
+    "not a database": "give another --db",
+    "readonly": "make it writable, or give another --db",
+    "read-only": "make it writable, or give another --db",
+    "database is locked": "wait for the program that holds it",
+    "malformed": "restore it from a backup",
+}
+
+
+class EmptyStoreError(StoreError):
+    """Nothing has been stored here yet. Reading never creates a database."""
+
+
+class Store:
+    """One database. It is checked at first use, and created at first write."""
+
+    def __init__(self, location: str | os.PathLike[str] | None = None) -> None:
+        self.location = locate(location)
+        self.path = self.location if isinstance(self.location, Path) else None
+        self.engine = make_engine(self.location)
+        self._checked = False
+
+    def __str__(self) -> str:
+        """How messages name the database. A URL is never shown, since it may hold a password."""
+        return f"the database {self.path}" if self.path else "the PostgreSQL database"
+
+    def __enter__(self) -> Store:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """A connection with no transaction and no check of the schema."""
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (DBAPIError, sqlite3.Error, getattr(sys.modules.get("psycopg"), "Error", sqlite3.Error)) as error:
+            raise self._explained(error) from None
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One consistent snapshot. It blocks no writer."""
+        self.prepare(create=False)
+        with self.connect() as connection:
+            start = "BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+            connection.exec_driver_sql(start)
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """One transaction, committed if the block ends well. On SQLite it holds the write lock, so keep it short."""
+        self.prepare()
+        with self.connect() as connection, write_transaction(connection):
+            yield connection
+
+    def condition(self) -> tuple[schema.Condition, str | None]:
+        """What kind of database this is, and its revision."""
+        if self.path and self.path.is_dir():
+            raise StoreError(f"{self.path} is a folder; give --db the path of a file.")
+        if self.path and not self.path.exists():
+            return schema.Condition.EMPTY, None
+        with self.connect() as connection:
+            return schema.condition(connection)
+
+    def upgrade(self) -> None:
+        """Create the schema, or bring it up to date."""
+        if self.path and not self.path.parent.is_dir():
+            raise StoreError(f"the folder {self.path.parent} does not exist; create it, or give another --db.")
+        from relstore.store.migrating import migrate
+
+        with self.connect() as connection:
+            migrate(connection, str(self))
+
+    def prepare(self, create: bool = True) -> None:
+        """Make sure that the schema is the current one."""
+        if self._checked:
+            return
+        condition, revision = self.condition()
+        if condition is schema.Condition.EMPTY:
+            if not create:
+                raise EmptyStoreError(f"{self} holds nothing yet; run `relstore solve FILE`, or give another --db.")
+            self.upgrade()
+        elif condition is not schema.Condition.CURRENT:
+            raise schema.unusable(str(self), condition, revision)
+        self._checked = True
+
+    def _explained(self, error: BaseException) -> StoreError:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        said = without_secrets(" ".join(str(cause).split("\n")[0].split()), self.location).rstrip(".")
+        usual = "check --db and RELSTORE_DB" if self.path else "check that the server is up, and the address in --db"
+        remedy = next((remedy for sign, remedy in _REMEDIES.items() if sign in said), usual)
+        return StoreError(f"cannot use {self}: {said}; {remedy}.")
+
+
+@contextmanager
+def write_transaction(connection: Connection) -> Iterator[None]:
+    with connection.begin():
+        if connection.dialect.name == "sqlite":
+            # Taking the lock first lets the busy timeout work; a read that turns into a write would fail at once.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        yield

@@ -1,0 +1,101 @@
+"""SHA-256 digests of stored models and runs; docs/audit.md gives the recipe.
+
+Stored digests must hold for ever, so the columns are spelt out here and a later schema's are not picked up.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, select
+
+from relstore.store import tables
+from relstore.store.bulk import Row, rows_of
+from relstore.trace.batch import ABSENT, NUMBER_COLUMNS, TEXT_COLUMNS, WHOLE_COLUMNS, Batch
+
+_QUESTION = "source all_terminal demand time top"
+_MODEL_COLUMNS = f"kind allow_above_one {_QUESTION}".split()
+_MODEL_PARTS = {
+    tables.model_target: "position node",
+    tables.node: "position name label component",
+    tables.link: "position name tail head directed",
+    tables.gate: "position name operator k component",
+    tables.gate_input: "gate position input",
+    tables.component: "position name role",
+    tables.parameter: "component position name kind typed exact "
+    "value low mid high t_low t_high i_low i_high f_low f_high",
+}
+_RUN_COLUMNS = f"solver question {_QUESTION} number_kind levels trace tolerance options subproblems root depth exact"
+_RUN_PARTS = {
+    tables.run_target: "position node",
+    tables.run_input: "component lane p q",
+    tables.run_lane: "lane name works fails dropped",
+    tables.trace_level: "level subproblems context",
+}
+
+
+class TraceDigest:
+    """One running hash a column, so the digest does not depend on how the rows were batched."""
+
+    def __init__(self, lanes: int) -> None:
+        self._lanes = lanes
+        self._hashes = {name: hashlib.sha256() for name in (*TEXT_COLUMNS, *WHOLE_COLUMNS, *NUMBER_COLUMNS, "operands")}
+
+    def update(self, batch: Batch) -> None:
+        for name in TEXT_COLUMNS:
+            self._hashes[name].update(_text_bytes(getattr(batch, name), batch.count))
+        for name in WHOLE_COLUMNS:
+            column = getattr(batch, name)
+            self._hashes[name].update(np.full(batch.count, ABSENT if column is None else column, dtype="<i8").data)
+        for name in NUMBER_COLUMNS:
+            column = getattr(batch, name)
+            # Adding zero turns -0 into 0, as SQLite does.
+            numbers = np.full((batch.count, self._lanes), np.nan if column is None else column + 0.0, dtype="<f8")
+            numbers[np.isnan(numbers)] = -np.inf
+            self._hashes[name].update(numbers.data)
+        for subproblem, operands in batch.operands:
+            self._hashes["operands"].update(_canonical([subproblem, operands]))
+
+    def hexdigest(self) -> str:
+        return _hash([column.hexdigest() for column in self._hashes.values()])
+
+
+def model_digest(header: Mapping[Any, Any], parts: Mapping[Any, Sequence[Row]]) -> str:
+    """The digest of a model's content, whatever its name. `parts` holds each table's rows without the model's id."""
+    return _hash([[header[name] for name in _MODEL_COLUMNS], *(parts[table] for table in _MODEL_PARTS)])
+
+
+def stored_model_digest(connection: Connection, model_id: int) -> str:
+    header = connection.execute(select(tables.model).where(tables.model.c.id == model_id)).mappings().one()
+    parts = {table: rows_of(connection, table, model_id, names.split()) for table, names in _MODEL_PARTS.items()}
+    return model_digest(header, parts)
+
+
+def run_digest(connection: Connection, run_id: int, trace: TraceDigest) -> str:
+    """The digest of a run's model, question, options, trace and result. Times, tag and note are left out."""
+    run, model = tables.run, tables.model
+    columns = model.c.name, model.c.digest, *(run.c[name] for name in _RUN_COLUMNS.split())
+    header = connection.execute(select(*columns).join_from(run, model).where(run.c.id == run_id)).one()
+    parts = (rows_of(connection, table, run_id, names.split()) for table, names in _RUN_PARTS.items())
+    return _hash([list(header), *parts, trace.hexdigest()])
+
+
+def _text_bytes(column: Sequence[str | None] | str | None, count: int) -> bytes:
+    """Each text followed by NUL, with the character 1 standing for no text."""
+    if column is None or isinstance(column, str):
+        return (("\1" if column is None else column) + "\0").encode() * count
+    try:
+        joined = "\0".join(column)  # type: ignore[arg-type]
+    except TypeError:
+        joined = "\0".join("\1" if text is None else text for text in column)
+    return (joined + "\0").encode()
+
+
+def _canonical(data: object) -> bytes:
+    return json.dumps(data, separators=(",", ":"), default=int).encode()
+
+
+def _hash(data: object) -> str:
+    return hashlib.sha256(_canonical(data)).hexdigest()

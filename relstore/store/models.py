@@ -1,0 +1,81 @@
+"""Saving, finding and loading models. A stored model never changes: new content under a name is a new version."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from sqlalchemy import Connection, func, insert, select
+
+from relstore.errors import InputError, suggestion
+from relstore.models import Model
+from relstore.store import locks, tables
+from relstore.store.bulk import Row, insert_rows, rows_of
+from relstore.store.connection import Store
+from relstore.store.digest import model_digest
+from relstore.store.model_rows import model_from, model_rows
+
+MODEL_LISTING = ("model", "version", "kind", "components", "runs", "created_at", "digest")
+_MODEL = tables.model
+_RECORD = select(_MODEL.c.id, _MODEL.c.name, _MODEL.c.version, _MODEL.c.kind, _MODEL.c.digest, _MODEL.c.created_at)
+
+
+@dataclass(frozen=True)
+class StoredModel:
+    id: int
+    name: str
+    version: int
+    kind: str
+    digest: str
+    created_at: str
+
+    def __str__(self) -> str:
+        return f"{self.name}@{self.version}"
+
+
+def now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def save_model(store: Store, model: Model) -> StoredModel:
+    """Store the model, unless a version of that name already has this content."""
+    header, parts = model_rows(model)
+    digest = model_digest(header, parts)
+    with store.writing() as connection:
+        locks.lock_until_commit(connection, locks.MODELS)
+        same = _RECORD.where(_MODEL.c.name == model.name, _MODEL.c.digest == digest)
+        if not connection.execute(same).first():
+            latest = connection.scalar(select(func.max(_MODEL.c.version)).where(_MODEL.c.name == model.name))
+            header |= {"name": model.name, "version": (latest or 0) + 1, "digest": digest, "created_at": now()}
+            model_id = connection.execute(insert(_MODEL).returning(_MODEL.c.id), header).scalar_one()
+            for table, rows in parts.items():
+                insert_rows(connection, table, ((model_id, *row) for row in rows))
+        return StoredModel(*connection.execute(same).one())
+
+
+def list_models(connection: Connection) -> list[Row]:
+    """Every version of every model, with the columns `MODEL_LISTING`."""
+    counts = (
+        select(func.count()).where(table.c.model_id == _MODEL.c.id).scalar_subquery()
+        for table in (tables.component, tables.run)
+    )
+    listing = select(_MODEL.c.name, _MODEL.c.version, _MODEL.c.kind, *counts, _MODEL.c.created_at, _MODEL.c.digest)
+    return [tuple(row) for row in connection.execute(listing.order_by(_MODEL.c.id))]
+
+
+def find_model(connection: Connection, reference: str) -> StoredModel:
+    """The model that `name` (its latest version) or `name@version` refers to."""
+    name, _, version = reference.rpartition("@")
+    for sought in (reference, name):
+        rows = connection.execute(_RECORD.where(_MODEL.c.name == sought).order_by(_MODEL.c.version.desc()))
+        found = [StoredModel(*row) for row in rows]
+        for model in found:
+            if sought == reference or str(model.version) == version:
+                return model
+        if found:
+            raise InputError(f"{name!r} has no version {version}; its latest is {found[0]}.")
+    known = connection.scalars(select(_MODEL.c.name).distinct().order_by(_MODEL.c.name))
+    raise InputError(f"there is no file or stored model {reference!r}{suggestion(reference, known)}")
+
+
+def load_model(connection: Connection, model_id: int) -> Model:
+    header = connection.execute(select(_MODEL).where(_MODEL.c.id == model_id)).mappings().one()
+    return model_from(header, {table: rows_of(connection, table, model_id) for table in tables.MODEL_PARTS})

@@ -1,0 +1,84 @@
+"""Running a user's own SQL. The database itself refuses whatever would write."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any, NamedTuple
+
+from relstore.errors import InputError
+from relstore.store.backends import connect_sqlite
+from relstore.store.bulk import Row
+from relstore.store.connection import Store
+
+_READING = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE}
+_DESCRIBING_PRAGMAS = {"table_info", "table_xinfo", "table_list", "index_list", "index_info", "foreign_key_list"}
+_READ_ONLY = "`relstore sql` is read-only, and runs one SELECT; use the other commands to change the store."
+_STEPS_BETWEEN_SIGNALS = 100_000
+
+
+class Rows(NamedTuple):
+    columns: list[str]
+    rows: Iterator[Row]
+
+
+@contextmanager
+def query(store: Store, sql: str) -> Iterator[Rows]:
+    """The rows of one statement, streamed while the block lasts."""
+    store.prepare(create=False)
+    if "\0" in sql or not sql.strip(" \t\r\n;"):
+        raise InputError("the query is empty or holds a NUL; try SELECT * FROM run_history.")
+    with (_sqlite_cursor if store.path else _postgresql_cursor)(store) as cursor:
+        cursor.execute(sql)
+        yield Rows([column[0] for column in cursor.description or ()], iter(cursor))
+
+
+@contextmanager
+def _sqlite_cursor(store: Store) -> Iterator[Any]:
+    assert store.path
+    with closing(connect_sqlite(store.path)) as connection:
+        connection.execute("PRAGMA query_only = ON")
+        connection.set_authorizer(_authorize)
+        # Python sees Ctrl-C only while Python code runs.
+        connection.set_progress_handler(lambda: None, _STEPS_BETWEEN_SIGNALS)
+        try:
+            yield connection.cursor()
+        except (sqlite3.Error, sqlite3.Warning) as error:
+            if str(error) == "interrupted":
+                raise KeyboardInterrupt from None
+            writes = any(sign in str(error) for sign in ("authoriz", "readonly", "one statement", "cannot modify"))
+            raise InputError(_READ_ONLY if writes else _failed(error)) from None
+
+
+def _authorize(action: int, subject: str | None, *_: object) -> int:
+    describing = action == sqlite3.SQLITE_PRAGMA and subject in _DESCRIBING_PRAGMAS
+    # SQLite asks this on first use of a table-valued function such as json_each; query_only still forbids the write.
+    declaring = action == sqlite3.SQLITE_UPDATE and subject == "sqlite_master"
+    return sqlite3.SQLITE_OK if action in _READING or describing or declaring else sqlite3.SQLITE_DENY
+
+
+@contextmanager
+def _postgresql_cursor(store: Store) -> Iterator[Any]:
+    import psycopg
+
+    with store.reading() as connection:
+        driver: Any = connection.connection.driver_connection
+        # A server-side cursor streams, and takes exactly one query: no COMMIT can end the read-only transaction.
+        try:
+            with driver.cursor("relstore_query") as cursor:
+                cursor.itersize = 5000
+                yield cursor
+        except psycopg.Error as error:
+            if driver.broken:
+                raise
+            said = str(error.diag.message_primary or error)
+            first_word = said.rpartition(" ")[2].strip('"').upper()
+            writes = first_word in _POSTGRESQL_WRITES or any(sign in said for sign in _POSTGRESQL_REFUSALS)
+            raise InputError(_READ_ONLY if writes else _failed(said)) from None
+
+
+_POSTGRESQL_WRITES = {"INSERT", "UPDATE", "DELETE", "DROP", "CREATE", "ALTER", "TRUNCATE", "COMMIT", "SET", "COPY"}
+_POSTGRESQL_REFUSALS = ("read-only", "multiple commands", "data-modifying", "INTO is not allowed")
+
+
+def _failed(error: object) -> str:
+    return f"the query failed: {error}; `relstore db info` lists the tables and views."

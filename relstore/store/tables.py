@@ -1,0 +1,152 @@
+"""The tables as queries see them; docs/schema.md explains each column. Only the migrations create them.
+
+Flags are the integers 0 and 1 and times are ISO 8601 text in UTC, so that both databases give the same rows.
+"""
+
+from typing import Any
+
+from sqlalchemy import BigInteger, Column, Double, ForeignKey, Integer, MetaData, Table, Text, UniqueConstraint
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+def _required(kind: Any, names: str) -> list[Column[Any]]:
+    return [Column(name, kind, nullable=False) for name in names.split()]
+
+
+def _optional(kind: Any, names: str) -> list[Column[Any]]:
+    return [Column(name, kind) for name in names.split()]
+
+
+def _key(names: str, kind: Any = Integer) -> list[Column[Any]]:
+    return [Column(name, kind, primary_key=True, autoincrement=False) for name in names.split()]
+
+
+def _numbered(name: str, *columns: Any) -> Table:
+    """A table whose ids are never used twice, even after a delete."""
+    return Table(name, metadata, Column("id", Integer, primary_key=True), *columns, sqlite_autoincrement=True)
+
+
+def _part_of(owner: str, name: str, *columns: Any) -> Table:
+    """A table whose rows are deleted with their owner."""
+    owner_id = Column(f"{owner}_id", Integer, ForeignKey(f"{owner}.id", ondelete="CASCADE"), primary_key=True)
+    return Table(name, metadata, owner_id, *columns, sqlite_with_rowid=False)
+
+
+def _trace_table(name: str, *columns: Any) -> Table:
+    """Checking a foreign key would cost more than writing the row, so the store deletes these rows itself."""
+    return Table(name, metadata, *_key("run_id"), *columns, sqlite_with_rowid=False)
+
+
+def _question() -> list[Column[Any]]:
+    return [*_optional(Text, "source"), *_required(Integer, "all_terminal"), *_optional(Text, "demand time top")]
+
+
+model = _numbered(
+    "model",
+    *_required(Text, "name"),
+    *_required(Integer, "version"),
+    *_required(Text, "kind digest created_at"),
+    *_required(Integer, "allow_above_one"),
+    *_question(),
+    UniqueConstraint("name", "version"),
+)
+model_target = _part_of("model", "model_target", *_key("position"), *_required(Text, "node"))
+node = _part_of(
+    "model", "node", *_key("position"), *_required(Text, "name"), Column("label", Text), Column("component", Integer)
+)
+link = _part_of("model", "link", *_key("position"), *_required(Text, "name tail head"), *_required(Integer, "directed"))
+gate = _part_of(
+    "model", "gate", *_key("position"), *_required(Text, "name operator"), *_optional(Integer, "k component")
+)
+gate_input = _part_of("model", "gate_input", *_key("gate position"), *_required(Text, "input"))
+component = _part_of("model", "component", *_key("position"), *_required(Text, "name role"))
+parameter = _part_of(
+    "model",
+    "parameter",
+    *_key("component position"),
+    *_required(Text, "name kind typed exact"),
+    *_optional(Double, "value low mid high t_low t_high i_low i_high f_low f_high"),
+)
+
+run = _numbered(
+    "run",
+    *_required(Text, "uid"),
+    Column("model_id", Integer, ForeignKey("model.id"), nullable=False, index=True),
+    *_required(Text, "solver question"),
+    *_question(),
+    *_required(Text, "number_kind trace options versions"),
+    *_optional(Integer, "levels"),
+    *_optional(Double, "tolerance"),
+    Column("status", Text, nullable=False, index=True),
+    *_required(Text, "started_at"),
+    *_optional(Text, "finished_at message digest tag note"),
+    *_optional(Double, "solve_seconds store_seconds"),
+    *_optional(BigInteger, "subproblems root"),
+    *_optional(Integer, "depth exact"),
+    UniqueConstraint("uid"),
+)
+run_target = _part_of("run", "run_target", *_key("position"), *_required(Text, "node"))
+run_input = _part_of("run", "run_input", *_key("component lane"), *_required(Double, "p q"))
+run_lane = _part_of(
+    "run", "run_lane", *_key("lane"), *_required(Text, "name"), *_required(Double, "works fails dropped")
+)
+trace_level = _part_of(
+    "run", "trace_level", *_key("level"), *_required(BigInteger, "subproblems"), Column("context", Text)
+)
+
+subproblem = _trace_table(
+    "subproblem",
+    *_key("id"),
+    *_required(Integer, "level"),
+    *_required(Text, "rule"),
+    *_optional(Integer, "pivot pivot_step child_1 child_2"),
+    *_optional(Text, "state"),
+    *_optional(Double, "reach p q"),
+)
+subproblem_lane = _trace_table("subproblem_lane", *_key("subproblem lane"), *_optional(Double, "reach p q"))
+operand = _trace_table(
+    "operand", *_key("subproblem position"), *_optional(Integer, "component step"), Column("coefficient", BigInteger)
+)
+
+importance = _part_of("run", "importance", *_key("component lane"), *_optional(Double, "birnbaum criticality raw rrw"))
+cutset = _part_of("run", "cutset", *_key("rank"), *_required(Integer, "size"), *_required(Double, "probability"))
+cutset_member = _part_of("run", "cutset_member", *_key("rank component"))
+
+skipped_solver = _part_of(
+    "model", "skipped_solver", *_key("question number_kind solver", Text), *_required(Text, "reason")
+)
+
+paper_run = _part_of("run", "paper_run", *_key("paper example", Text))
+paper_value = Table(
+    "paper_value",
+    metadata,
+    *_key("paper item", Text),
+    *_required(Integer, "position"),
+    *_required(Text, "printed"),
+    *_required(Double, "value unit"),
+    *_optional(Double, "corrected"),
+    *_optional(Text, "note"),
+)
+
+study = _numbered("study", *_required(Text, "name kind plan created_at"), UniqueConstraint("name"))
+study_item = _part_of(
+    "study",
+    "study_item",
+    *_key("position"),
+    *_required(Text, "label"),
+    *_optional(Double, "value"),
+    Column("run_id", Integer, ForeignKey("run.id", ondelete="SET NULL"), index=True),
+    *_optional(Text, "error"),
+)
+
+MODEL_PARTS = (model_target, node, link, gate, gate_input, component, parameter)
+RUN_PARTS = (run_target, run_input, run_lane, trace_level)
+TRACE_TABLES = (subproblem, subproblem_lane, operand)

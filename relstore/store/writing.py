@@ -1,0 +1,111 @@
+"""Writing one run: its row first, its trace in short transactions, and last the result that completes it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from sqlalchemy import Connection, Table, Update, insert, update
+
+from relstore.errors import LimitError, StoreError
+from relstore.store import tables
+from relstore.store.bulk import Row, insert_rows
+from relstore.store.connection import Store, write_transaction
+from relstore.store.digest import TraceDigest, run_digest
+from relstore.store.liveness import Lease
+from relstore.store.models import now
+from relstore.store.traces import delete_trace, write_batch
+from relstore.trace.batch import Batch
+
+_NUMBERS_A_COMMIT = 100_000
+
+
+class RunWriter:
+    """Made by `writing_run`. No lock on the store is held between its calls."""
+
+    def __init__(self, connection: Connection, run_id: int, lanes: int) -> None:
+        self.run_id = run_id
+        self.seconds = 0.0
+        self._connection, self._lanes = connection, lanes
+        self._digest = TraceDigest(lanes)
+        self._waiting: list[Batch] = []
+        self._waiting_rows = 0
+
+    def write(self, batch: Batch) -> None:
+        """Take the next rows of the trace. The batch's arrays must not change afterwards."""
+        started = time.perf_counter()
+        self._digest.update(batch)
+        self._waiting.append(batch)
+        self._waiting_rows += batch.count
+        if self._waiting_rows * self._lanes >= _NUMBERS_A_COMMIT:
+            with write_transaction(self._connection):
+                self._write_waiting()
+        self.seconds += time.perf_counter() - started
+
+    @contextmanager
+    def completing(self, columns: Mapping[str, Any], parts: Mapping[Table, Iterable[Row]]) -> Iterator[Connection]:
+        """Commit the rest of the trace, the result and the digest together with whatever the block writes.
+
+        `columns` belong to the run's own row; `parts` holds rows of `tables.RUN_PARTS` without the run's id.
+        """
+        started = time.perf_counter()
+        with write_transaction(self._connection):
+            self._write_waiting()
+            for table, rows in parts.items():
+                insert_rows(self._connection, table, ((self.run_id, *row) for row in rows))
+            done = {"finished_at": now(), "store_seconds": self.seconds + time.perf_counter() - started, **columns}
+            if not self._connection.execute(_while_running(self.run_id).values(done)).rowcount:
+                raise StoreError(f"run {self.run_id} was deleted or marked dead while it ran; solve again.")
+            digest = run_digest(self._connection, self.run_id, self._digest)
+            self._connection.execute(_while_running(self.run_id).values(status="completed", digest=digest))
+            yield self._connection
+
+    def _write_waiting(self) -> None:
+        for batch in self._waiting:
+            write_batch(self._connection, self.run_id, batch, self._lanes)
+        self._waiting, self._waiting_rows = [], 0
+
+
+@contextmanager
+def writing_run(store: Store, columns: Mapping[str, Any], targets: Iterable[str], lanes: int) -> Iterator[RunWriter]:
+    """Record a run as running. If the block raises, the run is recorded as stopped, interrupted or failed."""
+    store.prepare()
+    run_id = lease = None
+    try:
+        with store.connect() as connection:
+            try:
+                with write_transaction(connection):
+                    row = {"started_at": now(), **columns, "status": "running"}
+                    new_id = connection.execute(insert(tables.run).returning(tables.run.c.id), row).scalar_one()
+                    insert_rows(connection, tables.run_target, ((new_id, *target) for target in enumerate(targets)))
+                    lease = Lease(store, connection, new_id)
+                run_id = new_id
+                yield RunWriter(connection, run_id, lanes)
+            finally:
+                if lease:
+                    lease.release()
+    except BaseException as error:
+        if run_id is not None:
+            _record_ending(store, run_id, error)
+        raise
+
+
+def _while_running(run_id: int) -> Update:
+    return update(tables.run).where(tables.run.c.id == run_id, tables.run.c.status == "running")
+
+
+def _record_ending(store: Store, run_id: int, error: BaseException) -> None:
+    """If even this cannot be written, the next program to open the store finds the run dead and marks it."""
+    if isinstance(error, LimitError):
+        status = "stopped"
+    else:
+        status = "failed" if isinstance(error, Exception) and not isinstance(error, StoreError) else "interrupted"
+    ending = {"status": status, "message": str(error) or "it was interrupted", "finished_at": now()}
+    with suppress(StoreError), store.writing() as connection:
+        # The lease is gone, so another program may already have marked the run, knowing less about why.
+        unfinished = update(tables.run).where(tables.run.c.id == run_id, tables.run.c.status != "completed")
+        # After Ctrl-C nobody wants to wait for a long delete; `db reclaim` does it later.
+        if connection.execute(unfinished.values(ending)).rowcount and status != "interrupted":
+            delete_trace(connection, run_id)
