@@ -1,0 +1,14 @@
+"""How a check says no."""
+
+
+class Flaw(Exception):
+    """Something that the rows do not justify. With no `subproblem`, the fault is in the row being read, if any."""
+
+    def __init__(self, reason: str, subproblem: int | None = None) -> None:
+        super().__init__(reason)
+        self.reason, self.subproblem = reason, subproblem
+
+
+def require(condition: object, reason: str, subproblem: int | None = None) -> None:
+    if not condition:
+        raise Flaw(reason, subproblem)

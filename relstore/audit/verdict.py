@@ -1,0 +1,141 @@
+"""Auditing one run: integrity, then logic and arithmetic. docs/audit.md says what each establishes."""
+
+import pkgutil
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from importlib import import_module
+from typing import Any, Literal
+
+import numpy as np
+from sqlalchemy import Connection, select
+
+from relstore.audit import rules
+from relstore.audit.chances import lane_names
+from relstore.audit.evidence import Evidence, Totals
+from relstore.audit.flaw import Flaw, require
+from relstore.audit.stored_model import read_model
+from relstore.errors import InputError
+from relstore.store import tables
+from relstore.store.bulk import rows_of
+from relstore.store.digest import TraceDigest, run_digest, stored_model_digest
+from relstore.store.traces import BrokenTraceError, read_batches
+
+# What rows of the wrong shape raise while they are taken apart. A proof that cannot be read is no proof.
+_MALFORMED = (LookupError, ValueError, TypeError, ArithmeticError, AttributeError, AssertionError, StopIteration)
+_SUMMARY = "the digest matches; a summary trace cannot be checked step by step, so the result is not proved"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`subproblem` is the first bad one. `rounding_error` is the result's largest relative error, from `exact`."""
+
+    run: int
+    verdict: Literal["proved", "digest only", "rejected", "unfinished"]
+    detail: str
+    subproblem: int | None = None
+    rounding_error: float | None = None
+
+
+def audited_solvers() -> set[str]:
+    return {module.name.replace("_", "-") for module in pkgutil.iter_modules(rules.__path__)}
+
+
+def audit_run(connection: Connection, run_id: int, exact: bool = False) -> Verdict:
+    """Check a run inside one snapshot of the store."""
+    named = tables.run.c.id == run_id
+    run = connection.execute(select(tables.run).where(named)).mappings().first() if abs(run_id) < 2**31 else None
+    if run is None:
+        raise InputError(f"there is no run {run_id}; `relstore runs` lists them.")
+    if run["status"] != "completed":
+        return Verdict(run_id, "unfinished", f"the run is {run['status']}, and has no result to check")
+    altered, evidence = None, None
+    try:
+        model = connection.execute(select(tables.model).where(tables.model.c.id == run["model_id"])).mappings().first()
+        if model is None:
+            raise Flaw("its model is missing")
+        altered, level_counts = _check_integrity(connection, run, model)
+        if run["trace"] == "summary":
+            return Verdict(run_id, "rejected", altered) if altered else Verdict(run_id, "digest only", _SUMMARY)
+        evidence = Evidence(connection, run, read_model(connection, model["id"], model["kind"]), exact)
+        rounding_error = _check_proof(evidence, level_counts)
+    except (Flaw, BrokenTraceError, *_MALFORMED) as error:
+        reason = getattr(error, "reason", f"it is malformed ({type(error).__name__}: {error})")
+        subproblem = getattr(error, "subproblem", None)
+        if subproblem is None and evidence:
+            subproblem = evidence.current
+        where = "" if subproblem is None else f"subproblem {subproblem}: "
+        return Verdict(run_id, "rejected", where + reason + (f"; {altered}" if altered else ""), subproblem)
+    if altered:
+        return Verdict(run_id, "rejected", altered)
+    proved = f"all {run['subproblems']:,} subproblems and the result follow from the stored model"
+    return Verdict(run_id, "proved", proved, rounding_error=rounding_error)
+
+
+def _check_integrity(
+    connection: Connection, run: Mapping[Any, Any], model: Mapping[Any, Any]
+) -> tuple[str | None, Counter[int]]:
+    """Which digest does not match, if any, and the rows counted on the way. The audit goes on, to find the culprit."""
+    lanes = len(lane_names(run["number_kind"], run["levels"]))
+    trace, level_counts = TraceDigest(lanes), Counter[int]()
+    for batch in read_batches(connection, run["id"], lanes):
+        trace.update(batch)
+        level_counts.update(batch.values("level"))
+    if stored_model_digest(connection, model["id"]) != model["digest"]:
+        return "the model's rows do not match its digest", level_counts
+    if run_digest(connection, run["id"], trace) != run["digest"]:
+        return "the run's rows do not match its digest", level_counts
+    return None, level_counts
+
+
+def _check_proof(evidence: Evidence, level_counts: Counter[int]) -> float | None:
+    run = evidence.run
+    require(run["solver"] in audited_solvers(), f"there are no rules for the solver {run['solver']!r}")
+    _check_question(evidence)
+    _check_inputs(evidence)
+    totals = import_module(f"{rules.__name__}.{run['solver'].replace('-', '_')}").prove(evidence)
+    evidence.current = None
+    counted: dict[int, int] = dict(rows_of(evidence.connection, tables.trace_level, run["id"], ("level", "subproblems")))
+    sizes = counted, run["subproblems"], run["depth"]
+    require(sizes == (level_counts, level_counts.total(), max(level_counts)), "the stored counts are not the trace's")
+    return _check_result(evidence, totals)
+
+
+def _check_question(evidence: Evidence) -> None:
+    """The question in words, which is what people read, must be the one in the columns, which is what is proved."""
+    run = evidence.run
+    if evidence.model.kind == "network":
+        require(bool(run["all_terminal"]) != bool(evidence.target_names), "the run's targets are not stated once")
+        named = [run["source"], *evidence.target_names]
+        require(all(name in evidence.model.nodes for name in named), "the question names no node of the model")
+        words = f"{run['source']} to {'all' if run['all_terminal'] else ', '.join(evidence.target_names)}"
+    else:
+        require(evidence.top in evidence.model.gates.keys() | evidence.model.events, "the top is not in the model")
+        words = evidence.top
+    words += "".join(f", {key} {run[key]}" for key in ("demand", "time") if run[key] is not None)
+    require(run["question"] == words, f"the question reads {run['question']!r}, and its columns say {words!r}")
+
+
+def _check_inputs(evidence: Evidence) -> None:
+    rows = rows_of(evidence.connection, tables.run_input, evidence.run["id"])
+    places = list(np.ndindex(len(evidence.chances), evidence.lanes))
+    require([row[:2] for row in rows] == places, "run_input does not hold each component and lane once")
+    for component, lane, *stored in rows:
+        for what, number, derived in zip("pq", stored, evidence.exact_chances[component], strict=True):
+            evidence.confirm(f"{what} of {evidence.model.components[component].name!r}", number, float(derived[lane]))
+
+
+def _check_result(evidence: Evidence, totals: Totals) -> float | None:
+    run = evidence.run
+    rows = rows_of(evidence.connection, tables.run_lane, run["id"])
+    require([row[:2] for row in rows] == list(enumerate(evidence.lane_names)), "the result's lanes are misnamed")
+    errors = [0.0]
+    for column, (what, total) in enumerate(totals._asdict().items(), 2):
+        for row, proved in zip(rows, np.broadcast_to(total, evidence.lanes).tolist(), strict=True):
+            evidence.confirm(f"the result's {what} mass", row[column], proved)
+            errors += [float(abs(Fraction(row[column]) / Fraction(proved) - 1))] if proved else []
+    require(run["exact"] == (not any(row[4] for row in rows)), "whether it is marked exact belies what was dropped")
+    allowed = (run["tolerance"] or 0) * (1 + evidence.slack)
+    require(all(dropped <= allowed * abs(fails) for *_, fails, dropped in rows), "it dropped more than its tolerance")
+    return max(errors) if evidence.exact else None

@@ -1,0 +1,32 @@
+import pytest
+from hypothesis import given
+
+from relstore.solvers.options import SolveOptions
+from relstore.solving import solve_and_store
+from tests.support.building import bridge, networks
+from tests.support.forging import audited, forged, steps_of
+
+PULL_PRUNE = SolveOptions(solver="pull-prune")
+
+
+@given(model=networks())
+def test_honest_runs_are_proved(sqlite_store, model):
+    run = solve_and_store(sqlite_store, model, options=PULL_PRUNE)
+    assert audited(sqlite_store, run).verdict == "proved"
+    assert audited(sqlite_store, run, exact=True).rounding_error < 1e-14
+
+
+@pytest.mark.parametrize("arithmetic", ["complement", "standard", "alpha-cut"])
+def test_fuzzy_runs_are_proved(store, arithmetic):
+    options = SolveOptions(solver="pull-prune", arithmetic=arithmetic)
+    run = solve_and_store(store, bridge([0.7, 0.8, 0.95]), options=options)
+    assert [audited(store, run, exact).verdict for exact in (False, True)] == ["proved", "proved"]
+
+
+def test_a_swapped_leaf_is_named_though_the_sums_agree(store):
+    run = solve_and_store(store, bridge(), options=PULL_PRUNE)
+    leaf = next(k for k, step in enumerate(steps_of(store, run)) if step.rule == "fails")
+    verdict = forged(store, run, f"UPDATE subproblem SET rule = 'works' WHERE id = {leaf}", resum=True)
+    assert (verdict.verdict, verdict.subproblem) == ("rejected", leaf)
+    assert verdict.detail == f"subproblem {leaf}: it is really a fails leaf"
+    assert audited(store, run).verdict == "proved"
