@@ -4,8 +4,24 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from relstore import compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    """Numba raises this event only when its cache has no machine code to offer."""
+
+    def on_start(self, _: object) -> None:
+        compiling.announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileListener())
 
 
 def kernel(function: Function) -> Function:

@@ -121,6 +121,31 @@ class Network:
         """The same network with every link directed, or every link undirected."""
         return replace(self, links=tuple(link._replace(directed=directed) for link in self.links))
 
+    def cut_off(self, question: Question) -> str | None:
+        """Say why a resolved question's answer is 0 whatever the probabilities, if a target is out of reach."""
+        source, targets = self.terminals(question)
+        reached = self._reached(source, either_way=False)
+        lost = next((target for target in targets if target not in reached), None)
+        if lost is None:
+            return None
+        said = f"No path leads from {self.nodes[source].name!r} to {self.nodes[lost].name!r}"
+        if lost in self._reached(source, either_way=True):
+            return f"{said} along the links' directions. If the links are really two-way, give --undirected."
+        return f"{said}, even with every link working."
+
+    def _reached(self, source: int, either_way: bool) -> set[int]:
+        onward: list[list[int]] = [[] for _ in self.nodes]
+        for link, (tail, head) in zip(self.links, self.ends, strict=True):
+            onward[tail].append(head)
+            if either_way or not link.directed:
+                onward[head].append(tail)
+        reached, waiting = {source}, [source]
+        while waiting:
+            fresh = set(onward[waiting.pop()]) - reached
+            reached |= fresh
+            waiting += fresh
+        return reached
+
     def _check_flow(self, question: Question) -> None:
         if len(question.targets) != 1 or question.targets[0] == question.source:
             raise InputError("a demand flows from the source to one other node; give exactly one --target.")

@@ -1,0 +1,144 @@
+"""The application, how a command joins it, and the one handler that turns errors into a sentence and a status."""
+
+import contextlib
+import dataclasses
+import functools
+import inspect
+import io
+import os
+import pkgutil
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Annotated, Any, get_type_hints
+
+import typer
+
+from relstore.cli import commands
+from relstore.cli.output import note
+from relstore.errors import LimitError, RelstoreError
+from relstore.version import __version__
+
+CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+Command = Callable[..., None]
+
+# Plain help: it starts faster than Rich's, and takes nothing in square brackets for markup.
+_STYLE: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}
+app = typer.Typer(pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}, **_STYLE)
+db_app = typer.Typer(help="Look at, upgrade or tidy the database.", **_STYLE)
+app.add_typer(db_app, name="db")
+
+
+def command(name: str, *examples: str, group: typer.Typer = app) -> Callable[[Command], Command]:
+    """Register a command. A parameter annotated with an options dataclass becomes one flag for each field."""
+
+    def register(function: Command) -> Command:
+        epilog = "\b\nExample:\n" + "\n".join(f"  relstore {example}" for example in examples)
+        group.command(name, epilog=epilog)(_with_flags(function))
+        return function
+
+    return register
+
+
+@app.callback(invoke_without_command=True)
+def _relstore(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+    """Exact reliability of networks, fault trees and block diagrams, stored in SQL and provable afterwards.
+
+    Start with `relstore solve FILE --source A --target B`, or `relstore papers`.
+    """
+    if version:
+        print(f"relstore {__version__}")
+        raise typer.Exit
+
+
+def load_commands() -> typer.Typer:
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}")
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line and return its exit status."""
+    if arguments is None:
+        _prepare_process()
+    try:
+        try:
+            load_commands()(arguments, prog_name="relstore")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except RelstoreError as error:
+        note(f"relstore: {error}")
+        return error.exit_status
+    return 0
+
+
+def _prepare_process() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Nothing here multiplies matrices, and starting a pool of BLAS threads takes longer than a small run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _guarded(function: Command, arguments: dict[str, Any]) -> None:
+    """Handle here what Typer would otherwise end with a status of its own."""
+    try:
+        function(**arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _discard_output()
+    except KeyboardInterrupt:
+        note("relstore: interrupted.")
+        raise typer.Exit(INTERRUPTED) from None
+    except MemoryError:
+        raise LimitError("the machine ran out of memory; lower --max-memory, or try --tolerance.") from None
+    except OSError as error:
+        _discard_output()
+        raise RelstoreError(f"{error.filename or 'the output'}: {error.strerror or error}.") from None
+
+
+def _discard_output() -> None:
+    """Python flushes once more at exit, and would fail again."""
+    with contextlib.suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _with_flags(function: Command) -> Command:
+    signature = inspect.signature(function)
+    groups: dict[str, Any] = {
+        name: given.annotation
+        for name, given in signature.parameters.items()
+        if dataclasses.is_dataclass(given.annotation)
+    }
+    parameters = []
+    for name, given in signature.parameters.items():
+        parameters += _flags(groups[name]) if name in groups else [given.replace(kind=given.KEYWORD_ONLY)]
+
+    @functools.wraps(function)
+    def run(**arguments: Any) -> None:
+        for name, options in groups.items():
+            typed = {field.name: arguments.pop(field.name) for field in dataclasses.fields(options)}
+            chosen = {key: tuple(x) if isinstance(x, list) else x for key, x in typed.items() if x is not None}
+            arguments[name] = options(**chosen)
+        _guarded(function, arguments)
+
+    run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _flags(options: Any) -> list[inspect.Parameter]:
+    parameters, types = [], get_type_hints(options)
+    for field in dataclasses.fields(options):
+        repeated = types[field.name] == tuple[str, ...]
+        flag = typer.Option(field.metadata["flag"], help=field.metadata["help"], metavar=field.metadata["metavar"])
+        annotation = Annotated[(list[str] | None if repeated else types[field.name], flag)]  # type: ignore[valid-type]
+        default = None if repeated else field.default
+        parameters.append(
+            inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        )
+    return parameters
