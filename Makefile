@@ -1,0 +1,29 @@
+# Each target needs only Python 3.11 or later, and makes its own environment in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint benchmarks
+
+demo: $(VENV)/has-postgres
+	$(BIN)/relstore papers kim --db demo.db
+	$(BIN)/relstore solve examples/plant.yaml --db demo.db
+
+test: $(VENV)/has-test
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: $(VENV)/has-benchmarks
+	$(BIN)/python -m benchmarks.peers
+
+$(VENV)/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
