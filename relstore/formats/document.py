@@ -7,6 +7,9 @@ from collections import deque
 from relstore.errors import InputError
 from relstore.formats.limits import MAX_ITEMS, check_count, check_depth
 
+_STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
+_COMMENT = re.compile(rf"({_STRING})|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
+_LAST_COMMA = r",(?=\s*+[\]}])"
 _JSON_TOKEN = re.compile(r'"(?:[^"\\\n]++|\\.)*+(?:"(?P<key>(?=\s*+:))?)?|[{}\[\]\n]')
 
 
@@ -36,7 +39,12 @@ def line_in(data: object, key: str | None = None) -> int | None:
 
 
 def parse_json(text: str) -> object:
-    check_count(text.count(","), MAX_ITEMS, "values")
+    """Comments and trailing commas, which editors allow in JSON, are passed over."""
+    check_count(text.count(",") + text.count("["), MAX_ITEMS, "values")
+    if "//" in text or "/*" in text:
+        text = _COMMENT.sub(lambda match: match[1] or re.sub(".", " ", match[0]), text)
+    if re.search(_LAST_COMMA, text):
+        text = re.sub(f"({_STRING})|{_LAST_COMMA}", lambda match: match[1] or " ", text)
     lines = _object_lines(text)
 
     def entries(pairs: list[tuple[str, object]]) -> Entries:

@@ -10,10 +10,10 @@ from relstore.formats.options import ReadOptions
 
 # Where two headings have one key, the earlier word here wins, unless the key is a probability.
 _SYNONYMS = {
-    "p": "p availability avail reliability rel uptime pup pwork pworking psuccess successprobability survival "
+    "p": "p availability avail reliability rel uptime pup pok pwork pworking psuccess successprobability survival "
     "probabilityofsuccess probabilityofworking workingprobability survivalprobability operationalprobability "
     "successprob verfugbarkeit zuverlassigkeit disponibilite fiabilite disponibilidad fiabilidad 신뢰도 가용도 가용성",
-    "q": "q unavailability unavail unreliability pfail pfailure pdown pf pof failureprobability failureprob failprob "
+    "q": "q unavailability unavail unreliability pfail pfailure pdown pof failure qfail failureprobability failureprob failprob "
     "failprobability probfail probfailure probabilityoffailure outageprobability ausfallwahrscheinlichkeit "
     "nichtverfugbarkeit indisponibilite indisponibilidad 고장확률 불신뢰도 비가용도",
     "probability": "probability prob wahrscheinlichkeit probabilite probabilidad 확률",
@@ -68,6 +68,7 @@ HOURS |= dict.fromkeys(("month", "months"), "730")
 HOURS |= dict.fromkeys(("a", "y", "yr", "yrs", "year", "years", "jahre", "년"), "8760")
 PERCENT = ("%", "pct", "percent", "percentage")
 _UNIT_WORDS = {*HOURS, *PERCENT, "in", "per", "fit", "km", "m", "mi", "miles", "mbps", "gbps", "mw", "ppm"} - {"a"}
+_FAILING = re.compile("fail|down|outage|unavail|loss|ausfall|고장")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -99,6 +100,8 @@ def heading(text: str) -> Heading:
         units.append(words.pop(0))
     while words:
         if "%" not in words and (found := _key("".join(words))).key:
+            if found.key in ("p", "probability") and _FAILING.search(" ".join(units)):
+                return Heading("q", "%" if "%" in units else "")
             return found._replace(unit=" ".join(word for word in units if word != "in"))
         if words[-1] not in _UNIT_WORDS:
             break

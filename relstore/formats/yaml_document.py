@@ -1,5 +1,6 @@
 """YAML, built from the parser's events so that no scalar is ever typed: `NO`, `007` and `1e-9` all stay text."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,7 @@ from relstore.formats.limits import MAX_ALIAS_ITEMS, MAX_ITEMS, check_count, che
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MERGE = "<<"
+_LAYOUT = re.compile("(?m)^[ \xa0-]+|[:,][ \xa0]+")
 
 
 @dataclass(slots=True)
@@ -28,6 +30,9 @@ class _Open:
 
 def parse_yaml(text: str) -> object:
     check_count(text.count(",") + text.count("\n"), MAX_ITEMS, "values")
+    if "\xa0" in text:
+        # Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+        text = _LAYOUT.sub(lambda match: match[0].replace("\xa0", " "), text)
     builder = _Builder()
     try:
         for event in yaml.parse(text, _LOADER):

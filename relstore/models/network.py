@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -84,6 +85,9 @@ class Network:
         """The name of the node that `text` names or uniquely labels."""
         if text in self.index:
             return text
+        # Files are read with their accents composed, and a terminal may send them apart.
+        if (composed := unicodedata.normalize("NFC", text)) != text:
+            return self.find_node(composed)
         labelled = [node.name for node in self.nodes if node.label == text]
         if len(labelled) > 1:
             raise InputError(f"the label {text!r} is on the nodes {', '.join(labelled)}; give one of these ids.")

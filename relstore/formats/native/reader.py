@@ -32,7 +32,7 @@ def read_document(data: object, name: str, options: ReadOptions) -> Reading:
 
 def _kind(data: Mapping[str, object]) -> str:
     """The declared kind, else the one that the sections imply."""
-    keys = {str(key).strip().lower(): key for key in data}
+    keys = {str(key).strip().lower(): key for key, value in data.items() if value is not None}
     if "kind" not in keys:
         return next((kind for kind in ("fault-tree", "blocks") if keys.keys() & _KEYS[kind][1:]), "network")
     declared = str(data[keys["kind"]])

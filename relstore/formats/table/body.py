@@ -4,13 +4,14 @@ import re
 
 from relstore.errors import InputError
 from relstore.formats.columns import VALUE_KEYS
-from relstore.formats.headings import HOURS, PERCENT, heading
+from relstore.formats.headings import heading
 from relstore.formats.table.header import COMMENT_MARKS, Row, Sheet
 from relstore.formats.values import is_number
 
 UNCALCULATED = "#UNCALCULATED!"
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", "#SPILL!", UNCALCULATED}
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean|count|합계|총계|평균)\b", re.IGNORECASE)
+_DASHES = ("-", "\u2013", "\u2014")
 _UNIT = re.compile(r"[-\u2013\u2014]?|[(\[].*[)\]]|units?|text|(?:1 ?/|per ).*", re.IGNORECASE)
 
 
@@ -19,10 +20,6 @@ def with_units(names: list[str], rows: list[Row], ends: tuple[int, int]) -> tupl
     if not rows or any(map(is_number, rows[0].cells)) or not all(_UNIT.fullmatch(rows[0].cell(end)) for end in ends):
         return names, rows
     units = [rows[0].cell(index).strip("()[]-\u2013\u2014 ") for index in range(len(names))]
-    values = [unit for name, unit in zip(names, units, strict=True) if heading(name).key in VALUE_KEYS]
-    is_known = any(unit.casefold() in (*HOURS, *PERCENT) for unit in units)
-    if not is_known and not any(rows[0].cell(index) for index in range(len(names)) if index not in ends) and not values:
-        return names, rows
     return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)], rows[1:]
 
 
@@ -41,8 +38,9 @@ def link_rows(sheet: Sheet, rows: list[Row], names: list[str], ends: tuple[int, 
             passed += [row] if a and b and nodes.intersection(row.cells) else []
         elif row.is_remark and 0 not in ends and not (a and b and row.cells[0][1:2].strip()):
             passed.append(row)
-        elif a and b and not _is_total(row, ends, nodes if row.line != last_line else None):
-            if not (a == names[tail] and b == names[head] and row.cells == names):
+        elif a and b and not (b in _DASHES and _TOTAL.fullmatch(a)):
+            # Files that were joined end to end repeat their header.
+            if row.cells != names:
                 check_width(sheet, row, names)
                 links.append(row)
         elif _is_aside(row, ends, nodes, last_line):
@@ -71,18 +69,13 @@ def _is_comment(row: Row, ends: tuple[int, int], nodes: set[str]) -> bool:
     return name[1:] in nodes or not (other in nodes or any(map(is_number, row.cells[2:])))
 
 
-def _is_total(row: Row, ends: tuple[int, int], nodes: set[str] | None) -> bool:
-    """A last row such as `Total,-,18.2`, whose ends are filled only to pad it."""
-    return nodes is None and bool(_TOTAL.fullmatch(row.cell(min(ends)))) and row.cell(max(ends)) in ("-", "\u2013")
-
-
 def _is_aside(row: Row, ends: tuple[int, int], nodes: set[str], last_line: int) -> bool:
     """A total, a footer, or a line of words between groups of links."""
     filled = [cell for cell in row.cells if cell]
-    if nodes.intersection(row.cell(end) for end in ends) and row.line != last_line:
-        return False
-    if _TOTAL.match(filled[0]):
+    if _TOTAL.match(filled[0]) and (filled[0] not in nodes or row.line == last_line):
         return True
+    if nodes.intersection(row.cell(end) for end in ends):
+        return False
     if not any(row.cell(end) for end in ends):
         return row.line > last_line or not any(map(is_number, filled))
     return len(filled) == 1 and row.line > last_line

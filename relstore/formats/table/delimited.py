@@ -8,7 +8,7 @@ from itertools import islice
 
 from relstore.errors import InputError
 from relstore.formats.limits import MAX_COMPONENTS, MAX_ITEMS, check_count
-from relstore.formats.table.header import HEAD_ROWS, Row, Sheet, find_header
+from relstore.formats.table.header import HEAD_ROWS, Row, Sheet, find_header, tidy
 from relstore.formats.values import is_number
 
 # In order of preference: a tab or a semicolon is seldom part of a name, and a space often is.
@@ -20,7 +20,6 @@ _WORDS = {
 }
 _RULE = re.compile(r"[-=:+| ]*")
 _DECIMAL_COMMA_ROW = re.compile(r"\s*[^\s,]+\s+[^\s,]+(?:\s+[0-9]+(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?%?|\s+\{.*\})+\s*")
-_PADDING = " \t\n\xa0\u3000\u200b\ufeff"
 
 
 def split_text(text: str, separator: str | None, chosen: Mapping[str, str]) -> Sheet:
@@ -67,7 +66,7 @@ def _detect(lines: list[str], chosen: Mapping[str, str]) -> str:
 def _rows(lines: list[str], separator: str, check_quotes: bool = True) -> Iterator[Row]:
     records = _by_spaces(lines, separator) if separator in _WORDS else _by_mark(lines, separator, check_quotes)
     for line, raw in records:
-        cells = [cell.strip(_PADDING).strip() for cell in raw]
+        cells = list(map(tidy, raw))
         if separator == "|" and lines[line - 1].startswith("|") and lines[line - 1].rstrip().endswith("|"):
             cells = cells[1:-1]
         # A ruled line under a header is no row.
@@ -87,20 +86,17 @@ def _by_mark(lines: list[str], separator: str, check_quotes: bool) -> Iterator[t
     try:
         for cells in reader:
             if check_quotes and reader.line_num > start:
-                _check_quotes(lines[start - 1 : reader.line_num], separator, start)
+                _check_quotes(cells, lines[start - 1 : reader.line_num], separator, start)
             yield start, _rejoined(cells, separator) if separator in ",;" else cells
             start = reader.line_num + 1
     except csv.Error:
         raise InputError(f"line {start}: a cell is too long or its quote is never closed; check the quotes.") from None
 
 
-def _check_quotes(lines: list[str], separator: str, start: int) -> None:
+def _check_quotes(cells: list[str], lines: list[str], separator: str, start: int) -> None:
     """A cell may hold line breaks, but a stray quote must not swallow the links below it."""
-    marks = lines[0].count(separator)
-    swallowed = any(
-        len(cells := line.split(separator)) > max(marks, 2) and any(is_number(cell.strip()) for cell in cells)
-        for line in lines[1:]
-    )
+    inner = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
+    swallowed = any(len(parts) > max(len(cells) - 1, 2) and any(map(is_number, parts)) for parts in inner)
     if swallowed or (sum(line.count('"') for line in lines) % 2 and any(lines[1:])):
         raise InputError(f"line {start}: a quote opens here and takes in the lines below; close or remove it.")
 

@@ -21,21 +21,23 @@ def numbered_columns(sheet: Sheet, chosen: Mapping[str, str]) -> tuple[list[str]
     uses = Counter(cell for row in plain for cell in row.cells)
     titles = 0
     for row in sheet.rows:
-        if row.width == width and not row.is_remark:
-            _check_not_header(sheet, row, plain, uses, chosen)
+        if row.width == width:
+            titles += not row.is_remark and _is_unknown_header(sheet, row, plain, uses, chosen)
             break
-        if (row.width == width and row.is_remark) or (not row.is_remark and any(uses[x] > 1 for x in row.cells if x)):
+        if not row.is_remark and any(uses[cell] > 1 for cell in row.cells if cell):
             break
         titles += 1
     return [f"column {number}" for number in range(1, width + 1)], titles
 
 
-def _check_not_header(sheet: Sheet, first: Row, rows: list[Row], uses: Counter[str], chosen: Mapping[str, str]) -> None:
+def _is_unknown_header(sheet: Sheet, row: Row, rows: list[Row], uses: Counter[str], chosen: Mapping[str, str]) -> bool:
     """A first row of words that occur nowhere else is more likely a header that was not understood than a link."""
-    if "from" in chosen or any(map(is_number, first.cells)) or any(uses[cell] > 1 for cell in first.cells if cell):
-        return
-    if len(rows) > 2 or any(map(is_number, rows[-1].cells)):
-        raise InputError(f"{sheet.place(first)}: the headings {listing(first.cells)} are not known; {_NAME_COLUMNS}.")
+    if any(map(is_number, row.cells)) or any(uses[cell] > 1 for cell in row.cells if cell):
+        return False
+    above_numbers = any(map(is_number, rows[-1].cells))
+    if "from" not in chosen and (above_numbers or len(rows) > 2):
+        raise InputError(f"{sheet.place(row)}: the headings {listing(row.cells)} are not known; {_NAME_COLUMNS}.")
+    return above_numbers
 
 
 def assumed_ends(rows: list[Row], width: int, chosen: Mapping[str, str]) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """Find the header among a sheet's first rows, and the columns of the two ends."""
 
 from collections.abc import Mapping
-from itertools import combinations
 from typing import NamedTuple
 
 from relstore.errors import InputError
@@ -12,6 +11,12 @@ from relstore.formats.values import is_number
 
 HEAD_ROWS = 200
 COMMENT_MARKS = ("#", "%")
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
+
+
+def tidy(cell: str) -> str:
+    """A cell without its padding, and without the invisible characters that pasting from a web page leaves."""
+    return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
 
 
 class Row(NamedTuple):
@@ -69,13 +74,11 @@ class Header(NamedTuple):
 def find_header(sheet: Sheet, chosen: Mapping[str, str]) -> Header | None:
     """The row with the most known headings; titles and export details may stand above it."""
     best = None
-    links_above = 0
     for at, row in enumerate(sheet.rows[:HEAD_ROWS]):
         names = row.cells[1:] if sheet.by_spaces and row.cells[0] in COMMENT_MARKS else row.cells
         score = _score(names, chosen)
-        if score > (best.score if best else 0) and _fits(sheet, at, names) and (score > 2 or not links_above):
+        if score > (best.score if best else 0) and _fits(sheet, at, names) and not _is_link(sheet, row):
             best = Header(at, [names[0].lstrip("#% ") or names[0], *names[1:]], score)
-        links_above += not row.is_remark and row.width > 2 and is_number(row.cells[row.width - 1])
     return best or _letters_above_numbers(sheet)
 
 
@@ -93,6 +96,12 @@ def _score(names: list[str], chosen: Mapping[str, str]) -> int:
     # In `s p` the p is a node; in `u v p` it is not.
     is_sure = any(key in VALUE_KEYS and len(name) > 1 for key, name in zip(keys, names, strict=True))
     return known if is_sure or (has_value and (known > 1 or len(names) > 2)) or any(keys[2:]) else 0
+
+
+def _is_link(sheet: Sheet, row: Row) -> bool:
+    """In a list of bare pairs, `source target` is a link if other rows have one of those nodes."""
+    others = (other for other in sheet.rows[:HEAD_ROWS] if other.cells != row.cells and other.width == 2)
+    return row.width == 2 and any(cell in row.cells for other in others for cell in other.cells[:2] if cell)
 
 
 def _fits(sheet: Sheet, at: int, names: list[str]) -> bool:
@@ -166,8 +175,8 @@ def _only_unknown_pair(names: list[str], rows: list[Row], chosen: Mapping[str, s
     """Two columns with unknown headings are the ends if there is no third and they share names that are not numbers."""
     picked = {position(name, names, numbered=True) for key, name in chosen.items() if key not in ("from", "to")}
     unknown = [index for index, name in enumerate(names) if name and not heading(name).key and index not in picked]
-    for tail, head in combinations(unknown if len(unknown) == 2 else (), 2):
-        shared = {row.cell(tail) for row in rows} & {row.cell(head) for row in rows}
-        if any(name and not is_number(name) for name in shared):
-            return tail, head
-    return None
+    if len(unknown) != 2:
+        return None
+    tail, head = unknown
+    shared = {row.cell(tail) for row in rows} & {row.cell(head) for row in rows}
+    return (tail, head) if any(name and not is_number(name) for name in shared) else None

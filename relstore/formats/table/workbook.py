@@ -12,7 +12,7 @@ from typing import Any
 from relstore.errors import InputError
 from relstore.formats.limits import MAX_ITEMS, MAX_UNZIPPED_BYTES, MAX_ZIP_MEMBERS, check_count
 from relstore.formats.table.body import UNCALCULATED
-from relstore.formats.table.header import Row, Sheet
+from relstore.formats.table.header import Row, Sheet, tidy
 from relstore.formats.values import EITHER_WAY
 from relstore.formats.xml import check_xml_stream
 
@@ -91,7 +91,7 @@ def _text(cell: Any) -> str | None:
         # A formula whose result is empty text is typed as a string.
         return "" if cell.data_type in ("s", "str") else None
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return unicodedata.normalize("NFC", str(value)).strip().strip("\u200b\ufeff")
+        return tidy(unicodedata.normalize("NFC", str(value)))
     shown_as = _LITERAL.sub("", cell.number_format or "")
     if "%" in shown_as:
         return f"{Decimal(repr(value)).scaleb(2):f}%"

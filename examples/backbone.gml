@@ -1,0 +1,18 @@
+# An invented fibre backbone. It has no probabilities: give --p, --q-per-length or --values.
+graph [
+  node [ id 0 label "Lisbon" Latitude 38.72 Longitude -9.14 ]
+  node [ id 1 label "Porto" Latitude 41.15 Longitude -8.61 ]
+  node [ id 2 label "Madrid" Latitude 40.42 Longitude -3.70 ]
+  node [ id 3 label "Seville" Latitude 37.39 Longitude -5.99 ]
+  node [ id 4 label "Bilbao" Latitude 43.26 Longitude -2.93 ]
+  node [ id 5 label "Barcelona" Latitude 41.39 Longitude 2.17 ]
+  edge [ source 0 target 1 length 310 ]
+  edge [ source 0 target 3 length 460 ]
+  edge [ source 1 target 2 length 560 ]
+  edge [ source 1 target 4 length 720 ]
+  edge [ source 2 target 3 length 530 ]
+  edge [ source 2 target 4 length 400 ]
+  edge [ source 2 target 5 length 620 ]
+  edge [ source 2 target 5 length 690 ]
+  edge [ source 4 target 5 length 610 ]
+]
