@@ -82,12 +82,12 @@ class FlowLink(NamedTuple):
 
 @dataclass(frozen=True)
 class FlowNetwork:
-    """Amounts count units of 1 / `scale`, so fractional capacities add up exactly."""
+    """Amounts are whole multiples of `unit`, so fractional capacities add up exactly."""
 
     source: int
     target: int
     demand: int
-    scale: int
+    unit: Fraction
     links: tuple[FlowLink, ...]
     # The component and the law of each node that can fail. It carries the whole demand or nothing.
     failing_nodes: Mapping[int, tuple[int, Distribution]]
@@ -96,7 +96,7 @@ class FlowNetwork:
     def text(self, amount: int) -> str:
         """An amount in the model's own unit."""
         if amount not in self._texts:
-            self._texts[amount] = decimal_text(Fraction(amount, self.scale))
+            self._texts[amount] = decimal_text(amount * self.unit)
         return self._texts[amount]
 
     def flow_text(self, flow: Iterable[tuple[int, int]]) -> str:
@@ -108,13 +108,14 @@ def flow_network(problem: Problem) -> FlowNetwork:
     network, asked = problem.network, problem.question.demand
     assert asked is not None
     states = [_states(problem, component, asked) for component in range(len(network.components))]
-    scale = math.lcm(asked.denominator, *{capacity.denominator for listed in states for capacity, _ in listed})
-    demand = int(asked * scale)
-    laws = [Distribution.of(((int(c * scale), chance) for c, chance in listed), demand) for listed in states]
+    amounts = {asked, *(capacity for listed in states for capacity, _ in listed if capacity < asked)}
+    unit = Fraction(math.gcd(*(x.numerator for x in amounts)), math.lcm(*(x.denominator for x in amounts)))
+    demand = asked // unit
+    laws = [Distribution.of(((c // unit, chance) for c, chance in listed), demand) for listed in states]
     links = tuple(FlowLink(k, *network.ends[k], link.directed, laws[k]) for k, link in enumerate(network.links))
     nodes = {node: (component, laws[component]) for node, component in network.node_components.items()}
     source, (target,) = problem.terminals
-    return FlowNetwork(source, target, demand, scale, links, nodes)
+    return FlowNetwork(source, target, demand, unit, links, nodes)
 
 
 def _states(problem: Problem, component: int, demand: Fraction) -> list[tuple[Fraction, Number]]:

@@ -6,6 +6,7 @@ pivot is an uncertain link of a shortest path, which is at its largest capacity 
 cost is exponential in the links that the reductions leave. docs/trace-rules/capfact.md states each rule.
 """
 
+import random
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
@@ -28,6 +29,9 @@ from relstore.trace.steps import Operand, Rule, Step
 
 _Links = tuple[FlowLink, ...]
 
+# A row of a network this large is slow, so its trace is sized from a small sample before any of it is written.
+_FORECAST_LINKS, _FORECAST_SAMPLE, _FORECAST_MARGIN = 60, 12, 100
+
 
 class _Leaf(NamedTuple):
     rule: Rule
@@ -44,6 +48,8 @@ def refusal(problem: Problem) -> str | None:
 
 def solve(problem: Problem, recorder: Recorder) -> Outcome:
     network = flow_network(problem)
+    if len(network.links) > _FORECAST_LINKS:
+        _refuse_hopeless(network, recorder)
     return explore(problem, recorder, network.links, partial(_expand, network), partial(_text, network))
 
 
@@ -58,6 +64,18 @@ def explain(network: Network, step: Step, context: str | None) -> str:
         tail, head = (network.nodes[int(end)].name for end in ends.split("-"))
         described.append(f"{network.links[int(link)].name} ({tail} to {head}) {{{capacities.replace(',', ', ')}}}")
     return ", ".join(described) or "no links"
+
+
+def _refuse_hopeless(network: FlowNetwork, recorder: Recorder) -> None:
+    sampler, rows, weight = random.Random(0), 0.0, 1.0
+    sample: list[_Links | _Leaf] = [network.links]
+    while level := [child for state in sample for child in _expand(network, state).children]:
+        rows += weight * len(level)
+        if rows > _FORECAST_MARGIN * recorder.budget:
+            recorder.expect(rows)
+        recorder.check()
+        sample = sampler.sample(level, min(len(level), _FORECAST_SAMPLE))
+        weight *= len(level) / len(sample)
 
 
 def _text(network: FlowNetwork, state: _Links | _Leaf) -> str:

@@ -67,6 +67,7 @@ SOLVERS = {
         Solver("domination-acyclic", Needs.CONNECTION | Needs.MANY_TARGETS),
         Solver("inclusion-exclusion", Needs.CONNECTION | Needs.STANDARD),
         # Flows
+        Solver("flow", Needs.DEMAND | Needs.FAILING_NODES | Needs.TOLERANCE),
         Solver("capfact", Needs.DEMAND),
         Solver("path-groups", Needs.DEMAND),
         # Trees

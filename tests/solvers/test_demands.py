@@ -10,6 +10,7 @@ from tests.support.flows import flow_model, flow_networks, flow_reliability
 from tests.support.oracle import close, reliability
 
 TAKES = {
+    "flow": {"failing_nodes": True},
     "capfact": {"directed": False},
     "path-groups": {"distributions": False},
 }
