@@ -72,6 +72,7 @@ SOLVERS = {
         Solver("path-groups", Needs.DEMAND),
         # Trees
         Solver("gates", Needs.TREE | Needs.STANDARD),
+        Solver("bdd", Needs.TREE),
         # Any model
         Solver("enumerate", _ANY_TERMINALS | Needs.DEMAND | Needs.TREE),
     )

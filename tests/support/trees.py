@@ -2,8 +2,8 @@
 
 from hypothesis import strategies as st
 
-from relstore.models import Question, Tree, make_law
-from relstore.models.tree import Event, Gate
+from relstore.models import Event, Gate, Question, Tree, make_law
+from relstore.models.law import make_parameter
 from tests.support.building import PROBABILITIES
 
 _MONOTONE = ["and", "or", "atleast"] * 4 + ["true", "false"]
@@ -38,7 +38,7 @@ def trees(draw, monotone=False, max_events=6, max_gates=7, values=PROBABILITIES)
             for _ in range(count)
         ]
         k = draw(st.integers(1, count)) if operator == "atleast" else None
-        weight = make_law({"p": "1", "weight": draw(values)}).get("weight") if number in weighted else None
+        weight = make_parameter("weight", draw(values)) if number in weighted else None
         gates.append(Gate(f"g{number}", operator, tuple(inputs), k, weight))
         names.append(f"g{number}")
         unused.append(f"g{number}")

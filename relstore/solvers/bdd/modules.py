@@ -1,0 +1,67 @@
+"""Modules: gates that share nothing with the rest of the circuit, and so can be solved alone.
+
+They are found as in Dutuit and Rauzy, "A linear-time algorithm to find modules of fault trees".
+"""
+
+from typing import NamedTuple
+
+from relstore.solvers.bdd.circuit import Circuit, Formula, walk
+
+
+class Module(NamedTuple):
+    """`gates` come after their inputs, and end with `top`. `leaves` are components and the tops of inner modules."""
+
+    top: int
+    gates: dict[int, Formula]
+    leaves: list[int]
+
+    @property
+    def size(self) -> int:
+        return sum(len(formula.inputs) for formula in self.gates.values())
+
+
+def independent_nodes(circuit: Circuit) -> set[int]:
+    """The components and gates below the top through which alone their own descendants are reached."""
+    first, left, last = _visit_dates(circuit)
+    earliest: dict[int, int] = {}
+    latest: dict[int, int] = {}
+    independent = set()
+    for node in left:
+        inputs = circuit.inputs(node)
+        low = min((earliest[below] for below in inputs), default=first[node])
+        high = max((latest[below] for below in inputs), default=left[node])
+        if first[node] <= low and high <= left[node]:
+            independent.add(node)
+        earliest[node], latest[node] = min(low, first[node]), max(high, last[node])
+    return independent
+
+
+def modules_of(circuit: Circuit) -> list[Module]:
+    """Every module, each after those inside it. A top that is a lone component is a module with no gates."""
+    independent = independent_nodes(circuit)
+
+    def module(top: int) -> Module:
+        nodes = list(walk(top, lambda node: circuit.inputs(node) if node == top or node not in independent else ()))
+        gates = {n: circuit.gates[n] for n in nodes if n in circuit.gates and (n == top or n not in independent)}
+        return Module(top, gates, [node for node in nodes if node not in gates])
+
+    return [module(top) for top in sorted(independent) if top in circuit.gates or top == circuit.top]
+
+
+def _visit_dates(circuit: Circuit) -> tuple[dict[int, int], dict[int, int], dict[int, int]]:
+    """When a depth-first walk first meets each node, when it leaves it, and when it meets it for the last time."""
+    first: dict[int, int] = {}
+    left: dict[int, int] = {}
+    last: dict[int, int] = {}
+    pending = [(circuit.top, False)]
+    date = 0
+    while pending:
+        node, leaving = pending.pop()
+        last[node] = date = date + 1
+        if leaving:
+            left[node] = date
+        elif node not in first:
+            first[node] = date
+            pending.append((node, True))
+            pending += [(below, False) for below in circuit.inputs(node)]
+    return first, left, last
