@@ -13,7 +13,10 @@ _QUESTION = "source:text? all_terminal:int demand:text? time:text? top:text?"
 
 # Each table's key, then its other columns. A question mark allows NULL; a key of `id` alone numbers itself.
 _TABLES = {
-    "model": ("id:int", f"name:text version:int kind:text digest:text created_at:text allow_above_one:int {_QUESTION}"),
+    "model": (
+        "id:int",
+        f"name:text version:int kind:text digest:text created_at:text allow_above_one:int fixed_time:int {_QUESTION}",
+    ),
     "model_target": ("model_id:int position:int", "node:text"),
     "node": ("model_id:int position:int", "name:text label:text? component:int?"),
     "link": ("model_id:int position:int", "name:text tail:text head:text directed:int"),

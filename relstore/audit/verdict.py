@@ -55,6 +55,7 @@ def audit_run(connection: Connection, run_id: int, exact: bool = False) -> Verdi
         model = connection.execute(select(tables.model).where(tables.model.c.id == run["model_id"])).mappings().first()
         if model is None:
             raise Flaw("its model is missing")
+        require(not model["fixed_time"] or run["time"] == model["time"], "the model holds at another time only")
         altered, level_counts = _check_integrity(connection, run, model)
         if run["trace"] == "summary":
             return Verdict(run_id, "rejected", altered) if altered else Verdict(run_id, "digest only", _SUMMARY)
@@ -96,7 +97,9 @@ def _check_proof(evidence: Evidence, level_counts: Counter[int]) -> float | None
     _check_inputs(evidence)
     totals = import_module(f"{rules.__name__}.{run['solver'].replace('-', '_')}").prove(evidence)
     evidence.current = None
-    counted: dict[int, int] = dict(rows_of(evidence.connection, tables.trace_level, run["id"], ("level", "subproblems")))
+    counted: dict[int, int] = dict(
+        rows_of(evidence.connection, tables.trace_level, run["id"], ("level", "subproblems"))
+    )
     sizes = counted, run["subproblems"], run["depth"]
     require(sizes == (level_counts, level_counts.total(), max(level_counts)), "the stored counts are not the trace's")
     return _check_result(evidence, totals)

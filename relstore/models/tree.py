@@ -11,6 +11,7 @@ from relstore.errors import InputError, suggestion
 from relstore.models.component import Component, check_kinds, check_names, check_no_capacity, check_text
 from relstore.models.law import Law, Parameter
 from relstore.models.question import Question
+from relstore.numbers import decimal_text
 
 Operator = Literal["and", "or", "atleast", "not", "xor", "true", "false"]
 
@@ -37,7 +38,10 @@ class Gate(NamedTuple):
 
 @dataclass(frozen=True)
 class Tree:
-    """A valid tree. In a fault tree true means "fails"; in blocks it means "works", so series is `and`."""
+    """A valid tree. In a fault tree true means "fails"; in blocks it means "works", so series is `and`.
+
+    `fixed_time` says that some probabilities were worked out for the question's time, and hold at no other.
+    """
 
     name: str
     kind: Literal["fault-tree", "blocks"]
@@ -45,6 +49,7 @@ class Tree:
     events: tuple[Event, ...]
     question: Question = field(default_factory=Question)
     allow_above_one: bool = False
+    fixed_time: bool = False
 
     def __post_init__(self) -> None:
         check_text("model", self.name)
@@ -59,6 +64,8 @@ class Tree:
                 self._check_defined(name, f"the gate {gate.name!r} uses")
         if self.question.top is not None:
             self._check_defined(self.question.top, "the top is")
+        if self.fixed_time and self.question.time is None:
+            raise InputError("fixed_time says that the probabilities hold at one time, and none is given; add time.")
         self.gates_below(self.gate_named)
         check_kinds(self.components)
 
@@ -101,6 +108,11 @@ class Tree:
         question = asked.over(self.question)
         if question.source is not None or question.targets or question.all_terminal or question.demand is not None:
             raise InputError(f"{self.name} is not a network; omit --source, --target, --all-terminal and --demand.")
+        if self.fixed_time and self.question.time is not None and question.time != self.question.time:
+            raise InputError(
+                f"{self.name} holds probabilities worked out for time {decimal_text(self.question.time)}, which are "
+                "wrong at any other; import the original file again with the --time you want."
+            )
         if question.top is not None:
             self._check_defined(question.top, "the top is")
             return question

@@ -16,7 +16,7 @@ from relstore.store.bulk import Row, rows_of
 from relstore.trace.batch import ABSENT, NUMBER_COLUMNS, TEXT_COLUMNS, WHOLE_COLUMNS, Batch
 
 _QUESTION = "source all_terminal demand time top"
-_MODEL_COLUMNS = f"kind allow_above_one {_QUESTION}".split()
+_MODEL_COLUMNS = f"kind allow_above_one fixed_time {_QUESTION}".split()
 _MODEL_PARTS = {
     tables.model_target: "position node",
     tables.node: "position name label component",

@@ -32,6 +32,7 @@ def question_from(row: Mapping[Any, Any], targets: Sequence[Row]) -> Question:
 def model_rows(model: Model) -> tuple[dict[str, Any], dict[Table, list[Row]]]:
     """The columns of the model's own row, and the rows of its parts without the model's id."""
     header = {"kind": model.kind, "allow_above_one": int(model.allow_above_one), **question_columns(model.question)}
+    header["fixed_time"] = int(isinstance(model, Tree) and model.fixed_time)
     parts: dict[Table, list[Row]] = {table: [] for table in tables.MODEL_PARTS}
     parts[tables.model_target] = list(enumerate(model.question.targets))
     parts[tables.component] = [(k, part.name, part.role) for k, part in enumerate(model.components)]
@@ -63,7 +64,7 @@ def model_from(header: Mapping[Any, Any], parts: Mapping[Table, Sequence[Row]]) 
         for position, name, operator, k, weight in parts[tables.gate]
     )
     events = tuple(Event(name, laws[k]) for k, name, role in parts[tables.component] if role == "event")
-    return Tree(header["name"], header["kind"], gates, events, question, above_one)
+    return Tree(header["name"], header["kind"], gates, events, question, above_one, bool(header["fixed_time"]))
 
 
 def _parameter_row(position: int, parameter: Parameter) -> Row:

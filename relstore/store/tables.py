@@ -54,7 +54,7 @@ model = _numbered(
     *_required(Text, "name"),
     *_required(Integer, "version"),
     *_required(Text, "kind digest created_at"),
-    *_required(Integer, "allow_above_one"),
+    *_required(Integer, "allow_above_one fixed_time"),
     *_question(),
     UniqueConstraint("name", "version"),
 )

@@ -247,4 +247,4 @@ def test_any_expression_gives_a_probability_or_a_clear_error(tmp_path, drawn, ti
         except InputError as error:
             assert "tree.xml, line" in str(error)
         else:
-            assert 0 <= failure(tree, time=7) <= 1
+            assert 0 <= failure(tree, time=time if tree.fixed_time else 7) <= 1

@@ -9,6 +9,7 @@ from xml.parsers import expat
 # MEF has no place for a question, so it travels in these attributes of the model.
 TOP_ATTRIBUTE = "relstore-top"
 TIME_ATTRIBUTE = "relstore-time"
+FIXED_TIME_ATTRIBUTE = "relstore-fixed-time"
 _SPARE_HYPHEN = re.compile(r"-(?=-|$)")
 
 

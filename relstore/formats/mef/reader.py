@@ -9,7 +9,7 @@ from relstore.errors import InputError, located
 from relstore.formats.mef.definitions import Catalogue
 from relstore.formats.mef.expressions import Expressions
 from relstore.formats.mef.formulas import Formulas
-from relstore.formats.mef.names import TIME_ATTRIBUTE, TOP_ATTRIBUTE
+from relstore.formats.mef.names import FIXED_TIME_ATTRIBUTE, TIME_ATTRIBUTE, TOP_ATTRIBUTE
 from relstore.formats.options import ReadOptions
 from relstore.formats.reading import Reading
 from relstore.formats.xml import parse_xml
@@ -44,16 +44,20 @@ def read(paths: Sequence[Path], options: ReadOptions, time: Fraction | None) -> 
     main = roots[paths.index(first_gate.file)]
     name = options.name or main.get("name", "").strip() or first_gate.file.stem
     with located(files):
-        question = Question(time=time if expressions.fixed_in_time else None).over(_own_question(main))
-        tree = Tree(name, "fault-tree", tuple(formulas.gates), events, question)
+        question, fixed_time = _own_question(main)
+        if expressions.fixed_in_time and not fixed_time:
+            question, fixed_time = Question(time=time).over(question), True
+        tree = Tree(name, "fault-tree", tuple(formulas.gates), events, question, fixed_time=fixed_time)
     return Reading(tree, tuple(_notes(expressions, unused, time)))
 
 
-def _own_question(root: Element) -> Question:
+def _own_question(root: Element) -> tuple[Question, bool]:
+    """The question in the file's attributes, and whether its probabilities hold at that time alone."""
     values = {attribute.get("name"): attribute.get("value") for attribute in root.iterfind("attributes/attribute")}
     time = values.get(TIME_ATTRIBUTE)
     with located(TIME_ATTRIBUTE):
-        return Question(top=values.get(TOP_ATTRIBUTE), time=None if time is None else parse_decimal(time))
+        question = Question(top=values.get(TOP_ATTRIBUTE), time=None if time is None else parse_decimal(time))
+    return question, values.get(FIXED_TIME_ATTRIBUTE) == "true"
 
 
 def _notes(expressions: Expressions, unused: list[str], time: Fraction | None) -> Iterator[str]:

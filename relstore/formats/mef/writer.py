@@ -4,7 +4,14 @@ from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relstore.errors import InputError
-from relstore.formats.mef.names import TIME_ATTRIBUTE, TOP_ATTRIBUTE, Identifiers, identifier, label_text
+from relstore.formats.mef.names import (
+    FIXED_TIME_ATTRIBUTE,
+    TIME_ATTRIBUTE,
+    TOP_ATTRIBUTE,
+    Identifiers,
+    identifier,
+    label_text,
+)
 from relstore.models import Component, Gate, Law, Tree
 from relstore.models.tree import Operator
 from relstore.numbers import decimal_text, ends, kind_of
@@ -56,6 +63,8 @@ class _Document:
                 self._top_gate(name, is_used=False)
         if tree.question.time is not None:
             asked[TIME_ATTRIBUTE] = decimal_text(tree.question.time)
+        if tree.fixed_time:
+            asked[FIXED_TIME_ATTRIBUTE] = "true"
         return asked
 
     def _top_gate(self, top: str, is_used: bool) -> str:

@@ -23,7 +23,8 @@ def read_document(data: object, name: str, options: ReadOptions) -> Reading:
     if not isinstance(data, Mapping):
         raise InputError("this is not a model; a model file is a mapping with links, gates or blocks.")
     kind = _kind(data)
-    fields = Fields(data, f"a {kind} model", (*_KEYS[kind], *_COMMON_KEYS))
+    tree_keys = () if kind == "network" else ("fixed_time",)
+    fields = Fields(data, f"a {kind} model", (*_KEYS[kind], *_COMMON_KEYS, *tree_keys))
     name = fields.optional_name("name") or name
     if kind == "network":
         return networks.read_network(fields, name, options)

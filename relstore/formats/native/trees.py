@@ -23,7 +23,7 @@ GATE_KEYS = ("constant", "of", "weight", "copies")
 
 
 def read_tree(model: Fields, name: str, kind: Kind) -> Tree:
-    allow_above_one = model.flag("allow_above_one")
+    allow_above_one, fixed_time = model.flag("allow_above_one"), model.flag("fixed_time")
     reader = _TreeReader(model, kind, Laws(allow_above_one=allow_above_one))
     top, time = model.optional_name("top"), model.number("time")
     with model.at("time"):
@@ -32,7 +32,7 @@ def read_tree(model: Fields, name: str, kind: Kind) -> Tree:
     gates, events = reader.gates, reader.events
     if reader.copies:
         gates, events = expand_copies(gates, events, reader.copies, top)
-    return Tree(name, kind, tuple(gates.values()), tuple(events.values()), question, allow_above_one)
+    return Tree(name, kind, tuple(gates.values()), tuple(events.values()), question, allow_above_one, fixed_time)
 
 
 class _TreeReader:

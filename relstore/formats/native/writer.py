@@ -75,6 +75,8 @@ def _tree(tree: Tree) -> dict[str, object]:
     gates, events = SECTIONS[tree.kind]
     words: dict[str, str] = {operator: word for word, operator in OPERATORS[tree.kind].items()}
     data: dict[str, object] = {} if tree.question.top is None else {"top": tree.question.top}
+    if tree.fixed_time:
+        data["fixed_time"] = True
     data[gates] = {gate.name: _gate(gate, words) for gate in tree.gates}
     data[events] = {event.name: _law(event.law) for event in tree.events}
     return data
