@@ -55,12 +55,19 @@ _TABLES = {
         "paper:text item:text",
         "position:int printed:text value:real unit:real corrected:real? note:text?",
     ),
-    "study": ("id:int", "name:text kind:text plan:text created_at:text"),
-    "study_item": ("study_id:int position:int", "label:text value:real? run_id:int? error:text?"),
+    "study": (
+        "id:int",
+        "name:text uid:text kind:text title:text question:text options:text digest:text created_at:text",
+    ),
+    "study_item": (
+        "study_id:int position:int",
+        "label:text model_id:int source:text? target:text? demand:text? time:text? value:real? run_id:int? "
+        "failure:text? error:text?",
+    ),
 }
 _WITHOUT_FOREIGN_KEYS = ("subproblem", "subproblem_lane", "operand")
 # Every other reference cascades.
-_ON_DELETE = {("run", "model_id"): None, ("study_item", "run_id"): "SET NULL"}
+_ON_DELETE = {("run", "model_id"): None, ("study_item", "model_id"): None, ("study_item", "run_id"): "SET NULL"}
 _UNIQUE = {"model": ("name", "version"), "run": ("uid",), "study": ("name",)}
 _INDEXED = (("run", "model_id"), ("run", "status"), ("study_item", "run_id"))
 

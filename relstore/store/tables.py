@@ -136,15 +136,19 @@ paper_value = Table(
     *_optional(Text, "note"),
 )
 
-study = _numbered("study", *_required(Text, "name kind plan created_at"), UniqueConstraint("name"))
+study = _numbered(
+    "study", *_required(Text, "name uid kind title question options digest created_at"), UniqueConstraint("name")
+)
 study_item = _part_of(
     "study",
     "study_item",
     *_key("position"),
     *_required(Text, "label"),
+    Column("model_id", Integer, ForeignKey("model.id"), nullable=False),
+    *_optional(Text, "source target demand time"),
     *_optional(Double, "value"),
     Column("run_id", Integer, ForeignKey("run.id", ondelete="SET NULL"), index=True),
-    *_optional(Text, "error"),
+    *_optional(Text, "failure error"),
 )
 
 MODEL_PARTS = (model_target, node, link, gate, gate_input, component, parameter)

@@ -1,0 +1,122 @@
+"""Running a study in several processes of this machine.
+
+The standard pools cannot say which task a dead worker held, nor stop a busy worker, so each worker has its own pipe.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import Counter, deque
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection, wait
+
+from relstore.errors import RelstoreError, StoreError
+from relstore.store.connection import Store
+from relstore.studies.records import Study
+from relstore.studies.worker import Job, Worker, record_deaths
+
+_ATTEMPTS = 3
+# A forked child would share the parent's database connections and locks.
+_CONTEXT = multiprocessing.get_context("spawn")
+
+
+class _Process:
+    """A worker, which says once that it is ready and then answers each position that it is sent."""
+
+    def __init__(self, job: Job) -> None:
+        self.position: int | None = None
+        self.pipe, theirs = _CONTEXT.Pipe()
+        self._process = _CONTEXT.Process(target=_serve, args=(theirs, job), daemon=True)
+        self._process.start()
+        theirs.close()
+
+    def give(self, position: int) -> None:
+        self.position = position
+        # If it has just died, the next read says so.
+        with suppress(OSError):
+            self.pipe.send(position)
+
+    def survived(self) -> bool:
+        try:
+            store_error = self.pipe.recv()
+        except (EOFError, OSError):
+            if self.position is None:
+                raise RelstoreError(
+                    'a worker process could not start; in a script, call this under `if __name__ == "__main__":`.'
+                ) from None
+            return False
+        if store_error:
+            raise StoreError(store_error)
+        return True
+
+    def end(self, at_once: bool) -> None:
+        if at_once:
+            self._process.kill()
+        self.pipe.close()
+        self._process.join()
+
+
+def run_in_processes(store: Store, study: Study, positions: Sequence[int], jobs: int) -> Generator[None, None, None]:
+    """Yield once as each item ends. A worker that dies is replaced, and its item is tried again."""
+    job, waiting, deaths = Job.of(store, study), deque(positions), Counter[int]()
+    busy: list[_Process] = []
+    try:
+        while waiting or busy:
+            for _ in range(min(jobs - len(busy), len(waiting))):
+                with _interrupts_deferred():
+                    busy.append(_Process(job))
+            ready = wait([process.pipe for process in busy])
+            for process in [process for process in busy if process.pipe in ready]:
+                position, alive = process.position, process.survived()
+                if alive and waiting:
+                    process.give(waiting.popleft())
+                else:
+                    process.end(at_once=False)
+                    busy.remove(process)
+                if position is None:
+                    continue
+                if not alive:
+                    deaths[position] += 1
+                    if deaths[position] < _ATTEMPTS:
+                        waiting.append(position)
+                        continue
+                    record_deaths(store, study, position)
+                yield
+    finally:
+        for process in busy:
+            process.end(at_once=True)
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """A child inherits the mask, so Ctrl-C reaches the parent alone, even while the child is still importing."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    # Starting the tracker clears the mask, so that must come first.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(pipe: "Connection[str | None, int]", job: Job) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with Store(job.database) as store, suppress(EOFError, ConnectionError):
+        worker = Worker(store, job.study)
+        pipe.send(None)
+        while True:
+            pipe.send(worker.run_or_explain(pipe.recv()))
+
+
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
