@@ -124,9 +124,9 @@ def _states(problem: Problem, component: int, demand: Fraction) -> list[tuple[Fr
     if states := law.states:
         return [(capacity, float(chance) * problem.one) for capacity, chance in states if chance]
     capacity = law.crisp("capacity")
-    exact = problem.lanes.distinct[problem.lanes.index[component]]
-    sides = zip((demand if capacity is None else capacity, Fraction(0)), problem.chances[component], exact, strict=True)
-    return [(amount, chance) for amount, chance, lanes in sides if any(lanes)]
+    works, fails = problem.chances[component]
+    sides = (demand if capacity is None else capacity, works), (Fraction(0), fails)
+    return [(amount, chance) for amount, chance in sides if np.count_nonzero(chance)]
 
 
 def has_values_above_one(problem: Problem) -> bool:

@@ -96,9 +96,9 @@ def _settle_certain(network: FlowNetwork, links: _Links) -> Expansion | None:
     """Delete a link that is certainly 0, or contract one that certainly carries the demand."""
     for link in links:
         if not link.largest:
-            return Expansion("delete", [_without(links, link)], link.component)
+            return _remove("delete", links, link)
         if link.law.capacities[0] == network.demand and link.tail != link.head:
-            return Expansion("contract", [_contracted(network, links, link)], link.component)
+            return Expansion("contract", [_contracted(network, links, link)], operands=_operands([link]))
     return None
 
 
@@ -121,7 +121,7 @@ def _reduce(network: FlowNetwork, links: _Links) -> Expansion | None:
     at_node: dict[int, list[FlowLink]] = defaultdict(list)
     for link in links:
         if link.tail == link.head:
-            return Expansion("prune", [_without(links, link)], link.component)
+            return _remove("prune", links, link)
         first = joining.setdefault((min(link.tail, link.head), max(link.tail, link.head)), link)
         if first is not link:
             merged = first._replace(law=first.law.in_parallel(link.law, network.demand))
@@ -132,12 +132,16 @@ def _reduce(network: FlowNetwork, links: _Links) -> Expansion | None:
         if len(meeting) > 2 or node in (network.source, network.target):
             continue
         if len(meeting) == 1:
-            return Expansion("prune", [_without(links, meeting[0])], meeting[0].component)
+            return _remove("prune", links, meeting[0])
         first, second = meeting
         law = first.law.in_series(second.law, network.demand)
         merged = first._replace(tail=first.other_end(node), head=second.other_end(node), law=law)
         return _merge(Rule.SERIES, links, merged, second)
     return None
+
+
+def _remove(rule: str, links: _Links, link: FlowLink) -> Expansion:
+    return Expansion(rule, [_without(links, link)], operands=_operands([link]))
 
 
 def _merge(rule: Rule, links: _Links, merged: FlowLink, absorbed: FlowLink) -> Expansion:

@@ -6,14 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 from tests.support.building import bridge, solved
-from tests.support.flows import flow_model, flow_networks, flow_reliability
+from tests.support.flows import FUZZY_VALUES, TAKES, detours, flow_model, flow_networks, flow_reliability, fuzzy_flows
 from tests.support.oracle import close, reliability
 
-TAKES = {
-    "flow": {"failing_nodes": True},
-    "capfact": {"directed": False},
-    "path-groups": {"distributions": False},
-}
 every_solver = pytest.mark.parametrize("solver", TAKES)
 
 
@@ -53,10 +48,7 @@ def test_a_shared_link_is_not_counted_twice(solver):
 @every_solver
 @pytest.mark.parametrize("p", ["1", "0.9"])
 def test_flow_on_the_shortest_path_is_pushed_back(solver, p):
-    # The shortest path s-a-b-t blocks both others. The chords keep the detours from being reduced.
-    links = ["s-a", "a-b", "b-t", "s-c", "c-d", "d-b", "a-e", "e-f", "f-t"]
-    model = flow_model(*(f"{ends} {p} 1" for ends in links), "c-e 1 0.01", "d-f 1 0.01", demand=2)
-    assert_exact(model, solver, Fraction(p) ** 8)
+    assert_exact(detours(p), solver, Fraction(p) ** 8)
 
 
 @every_solver
@@ -67,10 +59,8 @@ def test_tiny_answers_keep_their_digits(solver):
 
 @every_solver
 def test_each_lane_is_solved_as_plain_probabilities(solver):
-    values = [["0", "0.5", "1"], ["0.7", "0.8", "0.9"], ["1", "1", "1"], ["0.2", "1", "1"], ["0", "0", "0.4"]] * 2
-    ends = ["s-a", "s-b", "a-b", "a-t", "b-t", "s-a", "s-c", "c-b", "a-t", "a-b"]
-    model = flow_model(*zip(ends, values, [1, 2, 1, 2, 2, 2, 1, 3, 1, 1], strict=True), demand=2)
-    exact = [flow_reliability(model, chances=[Fraction(value[lane]) for value in values]) for lane in range(3)]
+    model = fuzzy_flows()
+    exact = [flow_reliability(model, chances=[Fraction(value[lane]) for value in FUZZY_VALUES]) for lane in range(3)]
     outcome, _ = solved(model, solver=solver)
     assert outcome.works == close(exact)
     assert outcome.fails == close([1 - x for x in exact])

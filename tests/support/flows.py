@@ -12,6 +12,9 @@ from tests.support.oracle import works_chance
 
 CAPACITIES = st.sampled_from(["1", "2", "3", "1", "2", "5", "0", "0.1", "0.2", "1/3", "1.5"])
 DEMANDS = st.sampled_from(["2", "3", "1", "4", "0.3", "2/3", "2.5"])
+FUZZY_VALUES = [["0", "0.5", "1"], ["0.7", "0.8", "0.9"], ["1", "1", "1"], ["0.2", "1", "1"], ["0", "0", "0.4"]] * 2
+# What each solver of demands takes, as arguments of `flow_networks`.
+TAKES = {"flow": {"failing_nodes": True}, "capfact": {"directed": False}, "path-groups": {"distributions": False}}
 _SHARES = st.sampled_from([1, 2, 7, 0, 10**12])
 
 
@@ -30,6 +33,18 @@ def flow_grid(rows, columns, demand, p="0.9"):
     ]
     links = [("r{}c{}-r{}c{}".format(*pair), p, 2 + k % 3) for k, pair in enumerate(pairs)]
     return flow_model(*links, demand=demand, source="r0c0", targets=[f"r{rows - 1}c{columns - 1}"])
+
+
+def detours(p):
+    """The shortest path, s-a-b-t, blocks the two that together carry the demand. Thin chords prevent reductions."""
+    links = ["s-a", "a-b", "b-t", "s-c", "c-d", "d-b", "a-e", "e-f", "f-t"]
+    return flow_model(*(f"{ends} {p} 1" for ends in links), "c-e 1 0.01", "d-f 1 0.01", demand=2)
+
+
+def fuzzy_flows():
+    """Triangular values, some of which rule a state out in one lane only."""
+    ends = ["s-a", "s-b", "a-b", "a-t", "b-t", "s-a", "s-c", "c-b", "a-t", "a-b"]
+    return flow_model(*zip(ends, FUZZY_VALUES, [1, 2, 1, 2, 2, 2, 1, 3, 1, 1], strict=True), demand=2)
 
 
 @st.composite
