@@ -21,6 +21,21 @@ def tree(gates, events, kind="fault-tree", name="tree"):
     return Tree(name, kind, tuple(made), leaves, Question(top=next(iter(gates or events))))
 
 
+def chain(depth, q="0.3"):
+    """Gates that alternate or and and, each over one event and the next gate. The last uses the first event again."""
+    gates = {f"g{k}": f"{'and' if k % 2 else 'or'} e{k} g{k + 1}" for k in range(depth)}
+    return tree(gates | {f"g{depth}": "or e0"}, {f"e{k}": q for k in range(depth)}, name="chain")
+
+
+def crossed(pairs, q="0.3"):
+    """Some pair x, y fails together. Two idle gates list the x apart from the y: an order that takes 2^pairs nodes."""
+    xs, ys = ([f"{side}{k}" for k in range(pairs)] for side in "xy")
+    gates = {"top": "and any_x any_y pair", "any_x": "or " + " ".join(xs), "any_y": "or " + " ".join(ys)}
+    gates |= {"pair": "or " + " ".join(f"g{k}" for k in range(pairs))}
+    gates |= {f"g{k}": f"and x{k} y{k}" for k in range(pairs)}
+    return tree(gates, dict.fromkeys(xs + ys, q), name="crossed")
+
+
 @st.composite
 def trees(draw, monotone=False, max_events=6, max_gates=7, values=PROBABILITIES):
     """Any small tree: repeated events and inputs, shared and unused gates, constants, weights, a lone event."""

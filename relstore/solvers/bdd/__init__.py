@@ -4,67 +4,19 @@ The cost follows the size of the diagrams, which depends on the order of the eve
 docs/fault-trees.md describes the method, and docs/trace-rules/bdd.md the rows.
 """
 
-import math
-from collections.abc import Callable, Mapping
-
 from relstore.models import Tree
-from relstore.solvers.bdd.circuit import WORKS, Circuit, circuit_of, walk
-from relstore.solvers.bdd.deep import run_deep
-from relstore.solvers.bdd.diagram import Diagram
-from relstore.solvers.bdd.modules import modules_of
-from relstore.solvers.bdd.rows import record_constant, record_diagrams
-from relstore.solvers.bdd.search import Search
-from relstore.solvers.bdd.simplify import simplified
 from relstore.solvers.problem import Outcome, Problem
 from relstore.trace.recorder import Recorder
 from relstore.trace.steps import Step
 
-# A node, its place in the unique table as that grows, and its share of the operation cache.
-_BYTES_A_NODE = 48
-_MAX_NODES = 1 << 30
-_BASE_STACK_MEBIBYTES, _LEVELS_A_MEBIBYTE = 16, 2048
-
 
 def solve(problem: Problem, recorder: Recorder) -> Outcome:
-    tree, top = problem.tree, str(problem.question.top)
-    circuit = simplified(circuit_of(tree, top))
-    if circuit.top < 0:
-        return record_constant(problem, recorder, circuit.top == WORKS, _full_order(tree, top, []))
-    search = _searched(circuit, recorder)
-    order = _full_order(tree, top, _written_out(search.diagrams, circuit.top))
-    if circuit.top in search.constants:
-        return record_constant(problem, recorder, search.constants[circuit.top], order)
-    return record_diagrams(problem, recorder, search.diagrams, order)
+    from relstore.solvers.bdd.stages import solve_tree
+
+    return solve_tree(problem, recorder)
 
 
 def explain(tree: Tree, step: Step, context: str | None) -> str:
-    return "order " + ", ".join(tree.components[int(position)].name for position in str(step.state or "").split())
-
-
-def _searched(circuit: Circuit, recorder: Recorder) -> Search:
-    modules = modules_of(circuit)
-
-    def work(check: Callable[[], None]) -> Search | None:
-        search = Search(int(min(recorder.max_bytes / _BYTES_A_NODE, _MAX_NODES)), check)
-        return search if search.run(modules) else None
-
-    # OxiDD recurses once for each variable of a diagram.
-    depth = max(len(module.leaves) for module in modules)
-    search = run_deep(work, _BASE_STACK_MEBIBYTES + depth // _LEVELS_A_MEBIBYTE, recorder.check)
-    if search is None:
-        recorder.need_memory(math.inf)
-    assert search
-    return search
-
-
-def _written_out(diagrams: Mapping[int, Diagram], top: int) -> list[int]:
-    """The components in order, with each module's in its place."""
-    below = {node: diagram.order for node, diagram in diagrams.items() if diagram.order != [node]}
-    return [node for node in walk(top, lambda node: below.get(node, ())) if node not in below]
-
-
-def _full_order(tree: Tree, top: str, order: list[int]) -> list[int]:
-    """`order`, and then the components that simplifying showed not to matter."""
-    names = [top, *(name for gate in tree.gates_below([top]) for name in (*gate.inputs, gate.name))]
-    position = tree.component_named
-    return list(dict.fromkeys([*order, *(position[name] for name in names if name in position)]))
+    if step.state is None:
+        return ""
+    return "order: " + ", ".join(tree.components[int(position)].name for position in step.state.split())
