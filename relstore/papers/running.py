@@ -1,0 +1,50 @@
+"""Putting a paper in the store: its printed values, and one run of each example."""
+
+from functools import partial
+
+from sqlalchemy import ColumnElement, Connection, delete, insert, select
+
+from relstore.papers.seeds import Example, Seed
+from relstore.solving import solve_and_store
+from relstore.store import locks
+from relstore.store.connection import Store
+from relstore.store.models import save_model
+from relstore.store.runs import get_run
+from relstore.store.tables import paper_run, paper_value
+
+_DEFINING_OPTIONS = ("solver", "arithmetic", "levels", "over")
+
+
+def run_examples(store: Store, seed: Seed) -> None:
+    """An example runs again only if its run was deleted, or its seed has changed."""
+    for name, example in seed.examples.items():
+        model_id = save_model(store, example.model).id
+        with store.reading() as connection:
+            run_id = connection.scalar(select(paper_run.c.run_id).where(*_naming(seed, name)))
+            if run_id is not None and _answers(connection, run_id, model_id, example):
+                continue
+        claim, note = partial(_claim, seed, name), f"{seed.name}: {name}"
+        solve_and_store(store, example.model, None, example.options, tag="papers", note=note, model_id=model_id, on_commit=claim)
+    rows = [{"paper": seed.name, "position": place, **value._asdict()} for place, value in enumerate(seed.values)]
+    with store.writing() as connection:
+        locks.lock_until_commit(connection, locks.MODELS)
+        connection.execute(delete(paper_value).where(paper_value.c.paper == seed.name))
+        if rows:
+            connection.execute(insert(paper_value), rows)
+
+
+def _naming(seed: Seed, example: str) -> tuple[ColumnElement[bool], ...]:
+    return paper_run.c.paper == seed.name, paper_run.c.example == example
+
+
+def _answers(connection: Connection, run_id: int, model_id: int, example: Example) -> bool:
+    run = get_run(connection, run_id)
+    same_options = all(run.options.get(name) == getattr(example.options, name) for name in _DEFINING_OPTIONS)
+    return run.model_id == model_id and same_options
+
+
+def _claim(seed: Seed, example: str, connection: Connection, run_id: int) -> None:
+    """Point the views at this run. The lock leaves one run an example, even if two programs run it at once."""
+    locks.lock_until_commit(connection, locks.MODELS)
+    connection.execute(delete(paper_run).where(*_naming(seed, example)))
+    connection.execute(insert(paper_run).values(run_id=run_id, paper=seed.name, example=example))
