@@ -110,6 +110,8 @@ def _attempts(connection: Connection, stored: StoredModel, problem: Problem) -> 
     for name, attempt in found.items():
         if attempt.run is not None:
             run = get_run(connection, attempt.run)
-            found[name] = replace(attempt, exact=run.exact, reliability=run.reliability, unreliability=run.unreliability)
+            found[name] = replace(
+                attempt, exact=run.exact, reliability=run.reliability, unreliability=run.unreliability
+            )
     attempts = [found[name] for name in SOLVERS if name in found]
     return sorted(attempts, key=lambda attempt: (attempt.status != "completed", attempt.run is None))

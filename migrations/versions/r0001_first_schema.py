@@ -52,8 +52,8 @@ _TABLES = {
     "skipped_solver": ("model_id:int question:text number_kind:text solver:text", "reason:text"),
     "paper_run": ("run_id:int paper:text example:text", ""),
     "paper_value": (
-        "paper:text item:text",
-        "position:int printed:text value:real unit:real corrected:real? note:text?",
+        "paper:text item:text part:text",
+        "position:int printed:real unit:real rounding:int corrected:real? note:text?",
     ),
     "study": (
         "id:int",

@@ -24,7 +24,9 @@ def run_examples(store: Store, seed: Seed) -> None:
             if run_id is not None and _answers(connection, run_id, model_id, example):
                 continue
         claim, note = partial(_claim, seed, name), f"{seed.name}: {name}"
-        solve_and_store(store, example.model, None, example.options, tag="papers", note=note, model_id=model_id, on_commit=claim)
+        solve_and_store(
+            store, example.model, None, example.options, tag="papers", note=note, model_id=model_id, on_commit=claim
+        )
     rows = [{"paper": seed.name, "position": place, **value._asdict()} for place, value in enumerate(seed.values)]
     with store.writing() as connection:
         locks.lock_until_commit(connection, locks.MODELS)

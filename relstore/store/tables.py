@@ -128,10 +128,10 @@ paper_run = _part_of("run", "paper_run", *_key("paper example", Text))
 paper_value = Table(
     "paper_value",
     metadata,
-    *_key("paper item", Text),
+    *_key("paper item part", Text),
     *_required(Integer, "position"),
-    *_required(Text, "printed"),
-    *_required(Double, "value unit"),
+    *_required(Double, "printed unit"),
+    *_required(Integer, "rounding"),
     *_optional(Double, "corrected"),
     *_optional(Text, "note"),
 )

@@ -1,0 +1,74 @@
+"""`compare`."""
+
+from dataclasses import asdict, fields
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from relstore.cli.app import CHECK_FAILED, command
+from relstore.cli.arguments import DbOption, FormatOption, ModelArgument, open_store
+from relstore.cli.output import note, plain, print_rows, shown
+from relstore.cli.progress import progress_bar
+from relstore.errors import LimitError
+from relstore.formats.options import ReadOptions
+from relstore.solvers.options import QuestionOptions, SolveOptions
+
+if TYPE_CHECKING:
+    from relstore.comparing import Attempt, Comparison
+
+
+@command("compare", "compare plant.yaml", "compare links.csv --source A --target B --time-limit 5")
+def compare(
+    given: ModelArgument,
+    asked: QuestionOptions,
+    options: SolveOptions,
+    reading: ReadOptions,
+    db: DbOption = None,
+    format: FormatOption = "table",
+) -> None:
+    """Run every solver that applies, for at most 30 seconds each, and compare the answers."""
+    from relstore import comparing
+    from relstore.loading import obtain_model
+
+    question = asked.question()
+    with open_store(db) as store:
+        model, notes = obtain_model(store, given, reading, question.time)
+        model.resolve(question)
+        for text in notes:
+            note(text)
+        with progress_bar() as progress:
+            comparison = comparing.compare(store, model, question, options, progress=progress)
+    if format == "table":
+        _print_table(comparison)
+    else:
+        columns = [field.name for field in fields(comparing.Attempt)]
+        print_rows(columns, (list(asdict(attempt).values()) for attempt in comparison.attempts), format)
+    if not comparison.answered:
+        raise LimitError("every solver reached a limit; raise --time-limit, or try --trace summary.")
+    if comparison.disagrees:
+        note(f"relstore: exact solvers differ by more than {comparing.AGREEMENT:g}; `relstore audit RUN` checks each.")
+        raise typer.Exit(CHECK_FAILED)
+    if comparison.number_kind == "standard":
+        note("Under standard arithmetic the answer depends on the formula, so solvers may differ.")
+
+
+def _print_table(comparison: "Comparison") -> None:
+    import textwrap
+
+    print(plain(f"{comparison.model}, {comparison.question}") + "\n")
+    columns = ["solver", "run", "unreliability", "differs", "subproblems", "depth", "seconds"]
+    print_rows(columns, map(_row, comparison.answered), "table")
+    reasons = [f"{a.status}: {a.reason or a.solver}" for a in comparison.attempts if a.status != "completed"]
+    for text in ["", *reasons] if reasons else ():
+        print(textwrap.fill(plain(text), 80, subsequent_indent="    ", break_on_hyphens=False))
+
+
+def _row(attempt: "Attempt") -> list[Any]:
+    result = attempt.unreliability
+    if isinstance(result, list) and isinstance(result[0], dict):
+        # Of the alpha-cuts, the widest and the peak fit on a line.
+        result = [result[0]["low"], result[-1]["low"], result[0]["high"]]
+    answer = ("" if attempt.exact else "~") + shown(result, 10 if isinstance(result, float) else 6)
+    difference = None if attempt.difference is None else f"{attempt.difference:.1g}"
+    counts = attempt.subproblems, attempt.depth
+    return [attempt.solver, attempt.run, answer, difference, *counts, f"{attempt.seconds:.3f}"]
