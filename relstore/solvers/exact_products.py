@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from relstore.errors import InputError
 from relstore.solvers.bit_sets import members
 from relstore.trace.steps import Number
 
@@ -23,6 +24,14 @@ _SIZE_OF_A_SUBPROBLEM = 256
 def step_weight(size: int) -> float:
     """How many subproblems a step counts as, towards the limit, if it handles `size` nodes or links."""
     return max(1.0, size / _SIZE_OF_A_SUBPROBLEM)
+
+
+def nearest_doubles(number: Any, denominator: int = 1) -> Number:
+    """The nearest double to a whole number or a fraction over `denominator`, lane by lane."""
+    try:
+        return (number / denominator).astype(float) if isinstance(number, np.ndarray) else float(number / denominator)
+    except OverflowError:
+        raise InputError("a product is too large for a double; look for values far above 1 in the model.") from None
 
 
 class ExactProducts:
@@ -44,9 +53,7 @@ class ExactProducts:
         return number // denominator * numerator
 
     def rounded(self, number: Exact) -> Number:
-        """The nearest double, lane by lane."""
-        quotient = number / self._scale
-        return quotient.astype(float) if isinstance(quotient, np.ndarray) else quotient
+        return nearest_doubles(number, self._scale)
 
     def with_complement(self, number: Exact) -> tuple[Number, Number]:
         """x and 1 - x, each rounded on its own."""

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relstore.models import Gate, Tree
+from relstore.solvers.exact_products import nearest_doubles
 from relstore.solvers.problem import Outcome, Problem
 from relstore.trace.recorder import Recorder
 from relstore.trace.steps import Number, Operand, Step
@@ -37,9 +38,14 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
     gates = tree.gates_below([top])
     depth = {top: 0}
     for gate in reversed(gates):
-        depth.update(dict.fromkeys(gate.inputs, depth[gate.name] + 1))
+        depth.update({name: max(depth.get(name, 0), depth[gate.name] + 1) for name in gate.inputs})
+    chances, one = _chances(problem)
     rows: dict[str, int] = {}
     truths: dict[str, _Truth] = {}
+
+    def own_truth(name: str) -> _Truth:
+        p, q = chances[tree.component_named[name]]
+        return (p, _in_lane_order(problem, q)) if tree.true_means_works else (_in_lane_order(problem, q), p)
 
     def record(name: str, rule: str, truth: _Truth, operands: Sequence[Operand] = ()) -> None:
         p, q = _as_chances(problem, truth)
@@ -48,12 +54,13 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
 
     for event in tree.events:
         if event.name in depth:
-            record(event.name, "event", _own_truth(problem, event.name))
+            record(event.name, "event", own_truth(event.name))
     for gate in gates:
-        truth = _combine(gate, [truths[name] for name in gate.inputs], problem.one, recorder)
+        truth = _combine(gate, [truths[name] for name in gate.inputs], one, recorder)
         if gate.weight:
-            truth = _all_of([truth, _own_truth(problem, gate.name)], problem.one)
+            truth = _all_of([truth, own_truth(gate.name)], one)
         record(gate.name, gate.operator, truth, [Operand(step=rows[name]) for name in gate.inputs])
+        recorder.check()
     return Outcome(*_as_chances(problem, truths[top]), rows[top])
 
 
@@ -70,15 +77,16 @@ def _in_lane_order(problem: Problem, q: Number) -> Number:
     return q[::-1] if problem.lanes.layout.pairs_opposite_ends else q
 
 
-def _own_truth(problem: Problem, name: str) -> _Truth:
-    p, q = problem.chances[problem.tree.component_named[name]]
-    q = _in_lane_order(problem, q)
-    return (p, q) if problem.tree.true_means_works else (q, p)
+def _chances(problem: Problem) -> tuple[list[tuple[Number, Number]], Number]:
+    """Each component's p and q, and certainty. Values above 1 give terms of both signs, so they take fractions."""
+    if (problem.lanes.p >= 0).all() and (problem.lanes.q >= 0).all():
+        return problem.chances, problem.one
+    return list(zip(*problem.lanes.exact(), strict=True)), np.ones(problem.lanes.count, dtype=object)
 
 
 def _as_chances(problem: Problem, truth: _Truth) -> tuple[Number, Number]:
     p, q = truth if problem.tree.true_means_works else _negated(truth)
-    return p, _in_lane_order(problem, q)
+    return nearest_doubles(p), nearest_doubles(_in_lane_order(problem, q))
 
 
 def _combine(gate: Gate, inputs: list[_Truth], one: Number, recorder: Recorder) -> _Truth:
@@ -118,7 +126,7 @@ def _odd_count(inputs: list[_Truth]) -> _Truth:
 
 
 def _at_least(k: int, inputs: list[_Truth], one: Number, recorder: Recorder) -> _Truth:
-    exactly = np.zeros((k, *np.shape(one)))
+    exactly = np.zeros((k, *np.shape(one)), dtype=np.asarray(one).dtype)
     exactly[0], enough = one, 0 * one
     for true, false in inputs:
         enough = enough + exactly[-1] * true

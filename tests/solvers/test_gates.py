@@ -4,15 +4,15 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given
-from tests.support.trees import tree, trees
 
 from relstore.errors import InputError
-from relstore.models import Event, Question, Tree, make_law
-from relstore.numbers import Neutrosophic, Triangular, ends
+from relstore.models import Event, Gate, Question, Tree, make_law
+from relstore.numbers import Neutrosophic, ends
 from tests.numbers.test_triangular import TRIANGLES
 from tests.support.building import solved
 from tests.support.independent import without_repeats
 from tests.support.oracle import close, reliability
+from tests.support.trees import tree, trees
 
 
 @given(trees(max_events=8).map(without_repeats))
@@ -76,12 +76,18 @@ def test_weights_multiply_end_by_end_under_either_arithmetic(a, b, c, weight, ar
     assert solved(model, solver="gates", arithmetic=arithmetic)[0].works == close(list(expected))
 
 
+def above_one(*values):
+    events = [Event(f"e{k}", make_law({"q": value}, allow_above_one=True)) for k, value in enumerate(values)]
+    top = Gate("top", "and", tuple(event.name for event in events))
+    return Tree("above", "fault-tree", (top,), tuple(events), Question(top="top"), True)
+
+
 def test_values_above_one_are_carried_through():
-    law = make_law({"q": Triangular(0.9, 1, 1.2)}, allow_above_one=True)
-    gates = tree({"top": "and a b"}, {"a": 1, "b": 1}).gates
-    model = Tree("above", "fault-tree", gates, (Event("a", law), Event("b", law)), Question(top="top"), True)
-    outcome, _ = solved(model, solver="gates")
-    assert (outcome.fails, outcome.works) == (close([1.44, 1, 0.81]), close([-0.44, 0, 0.19]))
+    outcome, _ = solved(above_one([0.9, 1, 1.2], [0.9, 1, 1.2]), solver="gates")
+    assert (outcome.fails, outcome.works) == ([1.44, 1, 0.81], [-0.44, 0, 0.19])
+    assert solved(above_one("1.6", "0.625"), solver="gates")[0].works == [0]
+    with pytest.raises(InputError, match="far above 1"):
+        solved(above_one("1e200", "1e200"), solver="gates")
 
 
 def test_neutrosophic_points_and_intervals_mix():
