@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 from relstore.errors import InputError, located, suggestion
-from relstore.models import Model, Network, Question
+from relstore.models import Model, Network, Question, Tree
 from relstore.numbers import decimal_text
 from relstore.studies.points import sweep_points
 from relstore.studies.variants import chosen_parts, with_probability
@@ -80,7 +80,7 @@ def sweep(
     """One run for each value of p, q, time or demand.
 
     p and q are those of `components`, or else of every link or event. `read_at` gives the model at a mission time,
-    for a file whose probabilities are fixed when it is read.
+    and is used if the model's probabilities were fixed when its file was read.
     """
     question = question or Question()
     if over not in SWEPT:
@@ -93,7 +93,7 @@ def sweep(
             raise InputError("--component goes with a sweep of p or q; omit it.")
         if getattr(question, over) is not None:
             raise InputError(f"--{over} is given too; omit it.")
-        return _question_sweep(model, over, points, question, read_at if over == "time" else None)
+        return _question_sweep(model, over, points, question, read_at if over == "time" and _is_fixed(model) else None)
 
 
 def _probability_sweep(
@@ -115,11 +115,18 @@ def _question_sweep(
     models: tuple[Model, ...] = (model,)
     if read_at:
         models = tuple(replace(read_at(time), name=f"{model.name} [{_label(key, time)}]") for time in points)
-    elif key == "time" and not any(component.law.needs_time for component in model.components):
+    elif key == "time" and not _is_fixed(model) and not any(part.law.needs_time for part in model.components):
         raise InputError(f"nothing in {model.name} depends on the time; give its components a rate.")
     asked = (Question(time=point) if key == "time" else Question(demand=point) for point in points)
     items = tuple(Item(_label(key, points[k]), k if read_at else 0, own, points[k]) for k, own in enumerate(asked))
+    for item in items if key == "time" else ():
+        # A stored model that holds at one time only is refused here, and not at each of the other times.
+        models[item.model].resolve(item.asked.over(question))
     return Plan(key, f"{'mission time' if key == 'time' else key} in {model.name}", models, question, items)
+
+
+def _is_fixed(model: Model) -> bool:
+    return isinstance(model, Tree) and model.fixed_time
 
 
 def _label(key: str, point: Fraction) -> str:

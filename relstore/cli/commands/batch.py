@@ -98,13 +98,8 @@ def _sweep(store: "Store", given: list[str], planning: PlanOptions, question: Qu
     def read_at(time: Fraction | None, options: ReadOptions = reading) -> Model:
         return obtain_model(store, given, options, time).model
 
-    if key == "time":
-        model = read_at(points[0])
-        # Open-PSA expressions other than plain laws are evaluated as the file is read.
-        fixed = read_at(points[0] + 1) != model
-        return sweep(model, key, points, question, components=planning.components, read_at=read_at if fixed else None)
     try:
-        model = _model(store, given, reading, question.time)
+        model = _model(store, given, reading, points[0] if key == "time" else question.time)
     except InputError as error:
         if key not in ("p", "q") or planning.components:
             raise
@@ -113,7 +108,7 @@ def _sweep(store: "Store", given: list[str], planning: PlanOptions, question: Qu
             model = read_at(question.time, replace(reading, p="1"))
         except InputError:
             raise error from None
-    return sweep(model, key, points, question, components=planning.components)
+    return sweep(model, key, points, question, components=planning.components, read_at=read_at)
 
 
 def _model(store: "Store", given: list[str], reading: ReadOptions, time: Fraction | None) -> Model:

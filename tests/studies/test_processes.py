@@ -1,0 +1,109 @@
+"""Real processes, and real signals."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+from relstore.solvers.options import SolveOptions
+from relstore.store.liveness import mark_dead_runs
+from relstore.studies import all_pairs, run_study, study_results
+from relstore.studies.records import save_study
+from tests.support.studying import assert_each_pair_ran_once, count_runs, ring
+
+# Workers import the main script again, so what it does to the solver holds in them too.
+SCRIPT = """
+import os, sys, time
+from relstore import solving
+from relstore.cli import main
+
+solve = solving.run_solver
+
+def troubled(solver, problem, recorder):
+    if problem.question.source == "n1" and problem.question.targets != ("n4",):
+        {trouble}
+    return solve(solver, problem, recorder)
+
+solving.run_solver = troubled
+if {guard}:
+    sys.exit(main())
+"""
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Plan a study of a ring, and start a command that runs it in two jobs and meets trouble in two items."""
+    started = []
+
+    def begin(store, database, trouble, guard='__name__ == "__main__"'):
+        save_study(store, "pairs", all_pairs(ring(5)), SolveOptions(solver="pull-prune"))
+        (tmp_path / "troubled.py").write_text(SCRIPT.format(trouble=trouble, guard=guard))
+        env = {**os.environ, "RELSTORE_DB": str(database), "PYTHONPATH": str(Path(__file__).parents[2])}
+        command = sys.executable, "troubled.py", "batch", "pairs", "--jobs", "2"
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen(command, cwd=tmp_path, env=env, start_new_session=True, **pipes))
+        return started[-1]
+
+    yield begin
+    for process in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def stuck(start, store, database):
+    parent = start(store, database, "time.sleep(600)")
+    wait_until(lambda: count_runs(store, "completed") == 4 and count_runs(store, "running") == 2)
+    return parent, psutil.Process(parent.pid).children()
+
+
+def test_workers_end_with_a_killed_parent_and_the_study_resumes(start, store, database):
+    parent, children = stuck(start, store, database)
+    parent.kill()
+    wait_until(lambda: all(map(has_ended, children)))
+    assert run_study(store, "pairs").earlier == 4
+    assert_each_pair_ran_once(store, 5)
+    wait_until(lambda: mark_dead_runs(store) or count_runs(store, "interrupted") == 2)
+
+
+def test_ctrl_c_ends_everything_with_one_line(start, sqlite_store):
+    parent, children = stuck(start, sqlite_store, sqlite_store.path)
+    os.killpg(parent.pid, signal.SIGINT)
+    assert (parent.communicate(timeout=60), parent.returncode) == (("", "relstore: interrupted.\n"), 130)
+    wait_until(lambda: all(map(has_ended, children)))
+    assert count_runs(sqlite_store, "interrupted") == 2
+
+
+def test_a_dead_worker_costs_a_retry_and_a_deadly_item_fails_alone(start, sqlite_store):
+    once = 'if problem.question.targets == ("n2",) or not os.path.exists("died"):'
+    mark = 'problem.question.targets == ("n3",) and os.mkdir("died")'
+    parent = start(sqlite_store, sqlite_store.path, f"{once} {mark}; os._exit(9)")
+    assert "9 completed, 1 failed" in parent.communicate(timeout=120)[1] and parent.returncode == 1
+    with sqlite_store.reading() as connection:
+        errors = {result.label: result.error for result in study_results(connection, "pairs") if result.error}
+    assert list(errors) == ["n1 to n2"] and "died" in errors["n1 to n2"]
+    assert (count_runs(sqlite_store, "completed"), count_runs(sqlite_store, "interrupted")) == (9, 4)
+
+
+def test_a_script_with_no_main_guard_is_told_so(start, sqlite_store):
+    parent = start(sqlite_store, sqlite_store.path, "pass", guard="True")
+    assert "could not start" in parent.communicate(timeout=120)[1] and parent.returncode == 2
