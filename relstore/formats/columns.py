@@ -59,7 +59,11 @@ def assign_columns(table: Table, chosen: Mapping[str, str], taken: Collection[in
     wanted = _keys_left(chosen)
     for index, name in sorted(enumerate(table.names), key=lambda pair: heading(pair[1]).rank):
         found = heading(name).key
-        if found is None or index in taken or not wanted(found) or not any((column := _column(table, index)).cells):
+        if found is None or index in taken or not wanted(found):
+            continue
+        column = _column(table, index)
+        # An empty column yields to another, but an empty corner of a triangle is a fault to report.
+        if not any(column.cells) and not found.endswith(TRIANGLE):
             continue
         first = columns.setdefault(found, column)
         if found in VALUE_KEYS and first.cells != column.cells:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from relstore.errors import InputError, located
 from relstore.formats.building import build_network
+from relstore.formats.limits import MAX_COMPONENTS, check_count
 from relstore.formats.options import ReadOptions
 from relstore.formats.reading import Reading
 from relstore.formats.text import ZIP_MARK, decode, encoding_notes, read_bytes
@@ -24,7 +25,7 @@ _SIGNS = {
     "sndlib": r"\A\s*\?SNDlib|^NODES[ \t]*\([ \t]*$",
     "gml": rf'\A{_SKIPPED}(?:\w+[ \t]+(?:"[^"]*"|[\d.]+){_SKIPPED}){{0,9}}graph\s*\[',
     "galileo": r"\A(?:\s++|//[^\n]*+|/\*(?s:.*?)\*/)*+toplevel\s+[^;\n,]+;",
-    "yaml": rf"^(?:{_MODEL_KEYS}) *:(?: +[^,;\t\n]*$| *$| +[\[{{])",
+    "yaml": rf"^(?:{_MODEL_KEYS}) *+:(?: ++[^,;\t\n]*+$| *+$| ++[\[{{])",
 }
 _SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".gml": "gml", ".dft": "galileo"}
 _SUFFIXES |= dict.fromkeys((".xml", ".graphml", ".opsa"), "xml")
@@ -32,6 +33,8 @@ _FENCED = re.compile(r"\A(\s*)```[\w-]*[ \t]*(\n.*\n)```\s*\Z", re.DOTALL)
 _XML_ROOT = re.compile(
     r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>)*+<(?:[\w.-]+:)?([\w.-]+)", re.S
 )
+# Counting these refuses too many links before any is parsed.
+_LINK_SIGNS = ("from:", '"from"', '"source"', "edge [", "<edge ", "<link ")
 _LONGEST_ERROR = 1000
 
 
@@ -115,6 +118,7 @@ def _read_workbook(data: bytes, name: str, options: ReadOptions) -> Reading:
 
 
 def _read_text(kind: str, text: str, name: str, options: ReadOptions) -> Reading:
+    check_count(max(map(text.count, _LINK_SIGNS)), MAX_COMPONENTS, "links")
     if kind in ("json", "yaml"):
         return _read_document(kind, text, name, options)
     if kind == "xml":

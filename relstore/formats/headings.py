@@ -13,9 +13,9 @@ _SYNONYMS = {
     "p": "p availability avail reliability rel uptime pup pok pwork pworking psuccess successprobability survival "
     "probabilityofsuccess probabilityofworking workingprobability survivalprobability operationalprobability "
     "successprob verfugbarkeit zuverlassigkeit disponibilite fiabilite disponibilidad fiabilidad 신뢰도 가용도 가용성",
-    "q": "q unavailability unavail unreliability pfail pfailure pdown pof failure qfail failureprobability failureprob failprob "
-    "failprobability probfail probfailure probabilityoffailure outageprobability ausfallwahrscheinlichkeit "
-    "nichtverfugbarkeit indisponibilite indisponibilidad 고장확률 불신뢰도 비가용도",
+    "q": "q unavailability unavail unreliability pfail pfailure pdown pof failure qfail failureprobability "
+    "failureprob failprob failprobability probfail probfailure probabilityoffailure outageprobability "
+    "ausfallwahrscheinlichkeit nichtverfugbarkeit indisponibilite indisponibilidad 고장확률 불신뢰도 비가용도",
     "probability": "probability prob wahrscheinlichkeit probabilite probabilidad 확률",
     "mtbf": "mtbf mttf meantimebetweenfailures meantimetofailure meanuptime",
     "mttr": "mttr mdt meantimetorepair meandowntime meanrepairtime repairtime",

@@ -1,6 +1,8 @@
 """What a user can say about a file that the file does not say itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
 from typing import Literal
 
 from relstore.flags import option
@@ -33,3 +35,11 @@ class ReadOptions:
     similar_names: Literal["merge", "keep"] | None = option(
         None, "--similar-names", "What to do with a table's node names that differ only in case or spacing."
     )
+
+    def __post_init__(self) -> None:
+        # From Python, one path or a mapping of keys to columns is as natural as a tuple of text.
+        for name in ("values", "columns"):
+            given = getattr(self, name)
+            if isinstance(given, Mapping):
+                given = [f"{key}={column}" for key, column in given.items()]
+            object.__setattr__(self, name, tuple(map(str, [given] if isinstance(given, str | PathLike) else given)))

@@ -9,7 +9,7 @@ from relstore.errors import InputError
 from relstore.formats.columns import CORNER_KEYS, Column, Table
 from relstore.formats.headings import HOURS, PERCENT
 from relstore.formats.options import ReadOptions
-from relstore.formats.values import EITHER_WAY, Given, boolean, decimal_mark, number_of, structured
+from relstore.formats.values import EITHER_WAY, Given, boolean, decimal_mark, number_of, structured, unmistakable
 from relstore.models import LAW_KEYS
 from relstore.numbers import decimal_text
 
@@ -100,7 +100,10 @@ class Parameters:
         self.notes.append(f"{column.name!r} is read {remark}.")
 
     def _scale(self, key: str, factor: str, remark: str) -> None:
-        self._rewrite(key, lambda cell: decimal_text(number_of(cell, self.decimal) * Fraction(factor)), remark)
+        def scaled(cell: str) -> str:
+            return unmistakable(decimal_text(number_of(cell, self.decimal) * Fraction(factor)))
+
+        self._rewrite(key, scaled, remark)
 
     def _decimal_mark(self, commas_likely: bool) -> str | None:
         if self.options.decimal:

@@ -19,7 +19,7 @@ _PLAIN = re.compile(r"[0-9]*+\.?[0-9]*+(?:[eE][+-]?[0-9]+)?")
 _COMMA_DECIMAL = re.compile(r"[+-]?[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ,.'\u2019])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
-_NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d.,/]*+(?:[eE][+-]?\d+)?\s*%?|[\[(]\s*[\d.][^,;]*[,;].*|\{.*")
+_NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d.,/]*+(?:[eE][+-]?\d+)?\s*%?|[\[(]\s*[\d.][^,;]*[,;].*|\{[^:]*:.*")
 _TOKEN = re.compile(r"[\[\]{}():]|[^\[\]{}():;]+")
 _CLOSER = {"[": "]", "(": ")", "{": "}"}
 _BOOLEANS = dict.fromkeys(("true", "yes", "on", "y", "t", "1", "1.0", "wahr", "ja", "vrai", "oui", "예"), True)
@@ -62,6 +62,11 @@ def plain_number(text: str, decimal: str | None = None) -> str:
     if grouped := _GROUPED.fullmatch(number):
         return number.replace(grouped[1], "").replace(",", ".")
     return number.replace(",", ".") if _COMMA_DECIMAL.fullmatch(number) else number
+
+
+def unmistakable(number: str) -> str:
+    """Write 1.125 as 1.1250, which no decimal mark can turn into 1125."""
+    return number + "0" if EITHER_WAY.fullmatch(number) else number
 
 
 def decimal_mark(text: str) -> str | None:
@@ -145,7 +150,8 @@ class Laws:
 
     def plain(self, given: Given) -> Given:
         """The parameters with each number in the one form that no decimal mark can change."""
-        return {key: _exact(self._plain(key, _parted(key, raw))) for key, raw in given.items()}
+        plain = {key: self._plain(key, _parted(key, raw)) for key, raw in given.items()}
+        return {key: unmistakable(value) if isinstance(value, str) else value for key, value in plain.items()}
 
     def _make(self, given: Given) -> Law:
         parted = {key: _parted(key, raw) for key, raw in given.items()}
@@ -167,10 +173,6 @@ def _parted(key: str, raw: object) -> object:
         return raw
     with located(key):
         return structured(raw.strip())
-
-
-def _exact(plain: object) -> object:
-    return plain + "0" if isinstance(plain, str) and EITHER_WAY.fullmatch(plain) else plain
 
 
 def default_value(options: ReadOptions) -> Given:

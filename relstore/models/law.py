@@ -6,9 +6,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
-from relstore.errors import InputError, located, suggestion
+from relstore.errors import InputError, suggestion
 from relstore.numbers import Chance, Value, decimal_text, ends, parse_value, written
 
 # Each way to state a probability, by the parameters it needs. `shape` and `scale` are a Weibull law.
@@ -89,7 +90,7 @@ def make_law(
     Numbers may be decimal text or Python numbers. A reader that had to rewrite one (90% to 0.9) passes the original
     in `typed`.
     """
-    _check_form(given)
+    _check_form(tuple(given))
     parameters: list[Parameter] = []
     for key in LAW_KEYS:
         if key == "states" and key in given:
@@ -97,30 +98,33 @@ def make_law(
         elif key in given:
             parameters.append(make_parameter(key, given[key], (typed or {}).get(key), allow_above_one))
     law = Law(tuple(parameters))
-    if law.get("mtbf") == 0 == law.get("mttr"):
+    if "mtbf" in given and law.get("mtbf") == 0 == law.get("mttr"):
         raise InputError("mtbf and mttr are both 0, which gives no availability; one must be above 0.")
     return law
 
 
 def make_parameter(name: str, raw: object, typed: str | None = None, allow_above_one: bool = False) -> Parameter:
     """Check one value against the range that its name implies."""
-    with located(name):
+    try:
         value = parse_value(raw)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
     parameter = Parameter(name, value, typed or written(raw))
     if name not in FUZZY_KEYS and not isinstance(value, Fraction):
         raise InputError(f"{name} is {parameter.typed}; it must be one plain number.")
-    if min(ends(value)) < 0:
+    if min(ends(value)).numerator < 0:
         raise InputError(f"{name} is {parameter.typed}; it cannot be negative.")
     if name in ("shape", "scale") and value == 0:
         raise InputError(f"{name} is {parameter.typed}; it must be above 0.")
-    if name in FUZZY_KEYS and max(ends(value)) > 1 and not allow_above_one:
+    if name in FUZZY_KEYS and (top := max(ends(value))).numerator > top.denominator and not allow_above_one:
         raise InputError(
             f"{name} is {parameter.typed}, which is above 1; correct it, or set allow_above_one: true in a model file."
         )
     return parameter
 
 
-def _check_form(given: Mapping[str, object]) -> None:
+@lru_cache(maxsize=256)
+def _check_form(given: tuple[str, ...]) -> None:
     for key in given:
         if key not in LAW_KEYS:
             raise InputError(f"{key!r} is not a parameter{suggestion(str(key), LAW_KEYS)}")

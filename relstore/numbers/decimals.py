@@ -8,6 +8,7 @@ from numbers import Real
 from relstore.errors import InputError
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<exponent>[+-]?[0-9]+))?")
+_SHORT = re.compile(r"([0-9]{1,30})\.([0-9]{0,30})")
 _RATIO = re.compile(r"[+-]?[0-9]+/0*[1-9][0-9]*")
 _MAX_LENGTH = 1000
 # Doubles end near 1e308, and an unbounded exponent would make the exact fraction enormous.
@@ -17,6 +18,9 @@ _SMALLEST, _LARGEST = Fraction(1, 10**300), 10**300
 
 def parse_decimal(raw: object) -> Fraction:
     """Read decimal text, a ratio such as 1/3, or a Python number. A float stands for its shortest decimal."""
+    # Nearly every number in a large file is a short plain decimal, which needs none of the checks below.
+    if type(raw) is str and (short := _SHORT.fullmatch(raw)):
+        return Fraction(int(short[1] + short[2]), 10 ** len(short[2]))
     if isinstance(raw, Fraction):
         return raw
     if isinstance(raw, bool) or not isinstance(raw, str | Real | Decimal):

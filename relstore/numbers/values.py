@@ -22,13 +22,15 @@ class Chance(NamedTuple):
 
 def parse_value(raw: object) -> Value:
     """Read a number, a sequence of three, or a mapping with the keys t, i and f."""
+    if isinstance(raw, str):
+        return parse_decimal(raw)
     if isinstance(raw, Neutrosophic):
         return raw
     if isinstance(raw, Mapping):
         if set(raw) != {"t", "i", "f"}:
             raise InputError(f"a neutrosophic value has the keys t, i and f, not {', '.join(map(str, raw)) or 'none'}.")
         return Neutrosophic(raw["t"], raw["i"], raw["f"])
-    if isinstance(raw, Triangular | Sequence) and not isinstance(raw, str | bytes):
+    if isinstance(raw, Triangular | Sequence) and not isinstance(raw, bytes):
         parts = list(raw)
         if len(parts) != 3:
             raise InputError(f"a triangular value has three numbers, not {len(parts)}; write [low, mid, high].")

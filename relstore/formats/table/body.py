@@ -28,6 +28,7 @@ def link_rows(sheet: Sheet, rows: list[Row], names: list[str], ends: tuple[int, 
     tail, head = ends
     whole = [row for row in rows if row.cell(tail) and row.cell(head)]
     nodes = {row.cell(end) for row in whole if not row.is_remark for end in ends}
+    nodes |= {row.cell(max(ends)) for row in whole if row.cell(max(ends)).startswith(COMMENT_MARKS)}
     last_line = whole[-1].line if whole else 0
     links, passed = [], []
     for row in rows:

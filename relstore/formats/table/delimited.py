@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from relstore.errors import InputError
-from relstore.formats.limits import MAX_COMPONENTS, MAX_ITEMS, check_count
+from relstore.formats.limits import MAX_COLUMNS, MAX_COMPONENTS, MAX_ITEMS, check_count
 from relstore.formats.table.header import HEAD_ROWS, Row, Sheet, find_header, tidy
 from relstore.formats.values import is_number
 
@@ -15,15 +15,17 @@ from relstore.formats.values import is_number
 SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space", "  ": "spaces"}
 _DECLARATION = re.compile(r'\A"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
 _WORDS = {
-    " ": re.compile(r'"([^"]*)"(?!\S)|(\{.*\}|\[[^\[\]]*\](?!\S)|\S+)'),
+    " ": re.compile(r'"([^"]*)"(?!\S)|(\{[\'"].*|\{[^{}:]*:[^{}]*\}|\[[^\[\]]*\](?!\S)|\S+)'),
     "  ": re.compile(r'"([^"]*)"(?!\S)|(\S++(?: \S++)*+)'),
 }
 _RULE = re.compile(r"[-=:+| ]*")
-_DECIMAL_COMMA_ROW = re.compile(r"\s*[^\s,]+\s+[^\s,]+(?:\s+[0-9]+(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?%?|\s+\{.*\})+\s*")
+_DECIMAL_COMMA_ROW = re.compile(
+    r"\s*+[^\s,]++\s++[^\s,]++(?:\s++[0-9]++(?:,[0-9]++)?(?:[eE][+-]?[0-9]+)?%?)*\s*+(?:\{.*)?"
+)
 
 
 def split_text(text: str, separator: str | None, chosen: Mapping[str, str]) -> Sheet:
-    check_count(text.count("\n"), 2 * MAX_COMPONENTS, "lines")
+    check_count(text.count("\n"), MAX_COMPONENTS, "lines")
     check_count(max(map(text.count, ",;\t|")), 2 * MAX_ITEMS, "cells")
     if declared := _DECLARATION.match(text):
         text, separator = text[declared.end() :], separator or declared[1]
@@ -51,7 +53,10 @@ def _detect(lines: list[str], chosen: Mapping[str, str]) -> str:
         try:
             sheet = Sheet(list(islice(_rows(head, separator, check_quotes=False), HEAD_ROWS)), separator)
         except InputError:
-            continue
+            if separator == " ":
+                continue
+            # The full reading reports the fault, with the right line.
+            return separator
         header = find_header(sheet, chosen)
         body = [row for row in sheet.rows[header.at if header else 0 :] if not row.is_remark] or sheet.rows
         widths = Counter(len(row.cells) for row in body if len(row.cells) > 1)
@@ -59,13 +64,14 @@ def _detect(lines: list[str], chosen: Mapping[str, str]) -> str:
         even = len(widths) == 1
         if separator == "," and not header and all(_DECIMAL_COMMA_ROW.fullmatch(head[row.line - 1]) for row in body):
             continue
-        merits[separator] = (header.score if header else 0, share > 0.5, not sheet.by_spaces or even)
-    return max(merits, key=merits.__getitem__)
+        merits[separator] = (bool(header), share > 0.5, not sheet.by_spaces or even, header.score if header else 0)
+    return max(merits, key=merits.__getitem__, default=",")
 
 
 def _rows(lines: list[str], separator: str, check_quotes: bool = True) -> Iterator[Row]:
     records = _by_spaces(lines, separator) if separator in _WORDS else _by_mark(lines, separator, check_quotes)
     for line, raw in records:
+        check_count(len(raw), MAX_COLUMNS, "columns")
         cells = list(map(tidy, raw))
         if separator == "|" and lines[line - 1].startswith("|") and lines[line - 1].rstrip().endswith("|"):
             cells = cells[1:-1]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from relstore.errors import InputError
 from relstore.formats.options import ReadOptions
 from relstore.formats.reading import listing
-from relstore.formats.table.header import Row, Sheet
+from relstore.formats.table.header import HEAD_ROWS, Row, Sheet
 from relstore.formats.values import is_number, number_of
 
 _NAME_COLUMNS = "give --column from=NAME and --column to=NAME, by heading or by number"
@@ -60,8 +60,11 @@ def assumed_ends(rows: list[Row], width: int, chosen: Mapping[str, str]) -> dict
 def third_is_probability(cells: list[str], options: ReadOptions) -> bool:
     """A third column is the probability if it can be one, and no flag suggests that it is a weight."""
     elsewhere = (options.p, options.q, options.q_per_length, options.rate_per_length, options.values or None)
-    if all(flag is None for flag in elsewhere):
+    if options.percent:
         return True
+    if all(flag is None for flag in elsewhere):
+        # One value above 1 is a slip to be named; most of them make the column a weight.
+        return sum(map(_is_above_one, cells[:HEAD_ROWS])) <= len(cells[:HEAD_ROWS]) / 2
     if set(cells) == {"1"} or set(cells) == {"1.0"} or any(map(_is_above_one, cells)):
         return False
     raise InputError(

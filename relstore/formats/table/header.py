@@ -19,6 +19,10 @@ def tidy(cell: str) -> str:
     return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
 
 
+class StoredNumber(str):
+    """A workbook's numeric cell, whose point is a decimal point whatever the text cells use."""
+
+
 class Row(NamedTuple):
     """The cells are stripped, and at least one is filled."""
 

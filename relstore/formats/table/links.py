@@ -12,8 +12,9 @@ from relstore.formats.spelling import settle_similar_names
 from relstore.formats.table.body import UNCALCULATED, link_rows, spreadsheet_error, with_units
 from relstore.formats.table.delimited import SEPARATOR_NAMES, split_text
 from relstore.formats.table.edge_list import assumed_ends, numbered_columns, third_is_probability
-from relstore.formats.table.header import Row, Sheet, find_ends, find_header, named_ends
+from relstore.formats.table.header import Row, Sheet, StoredNumber, find_ends, find_header, named_ends
 from relstore.formats.topology import RawLink, Topology, distinct_names
+from relstore.formats.values import unmistakable
 
 _READ = VALUE_KEYS | {"capacity", "weight", "name", "directed", "undirected", "direction"}
 
@@ -87,6 +88,8 @@ def read_parameters(sheet: Sheet, table: Table, columns: dict[str, Column], opti
     for key, column in columns.items():
         if key in _READ and UNCALCULATED in column.cells:
             raise InputError(f"{table.places[column.cells.index(UNCALCULATED)]}: {spreadsheet_error(UNCALCULATED)}")
+        if sheet.separator is None and key not in ("name", "node"):
+            column.cells[:] = (unmistakable(cell) if isinstance(cell, StoredNumber) else cell for cell in column.cells)
     return Parameters(table, columns, options, commas_likely=sheet.separator == ";")
 
 

@@ -12,8 +12,7 @@ from typing import Any
 from relstore.errors import InputError
 from relstore.formats.limits import MAX_ITEMS, MAX_UNZIPPED_BYTES, MAX_ZIP_MEMBERS, check_count
 from relstore.formats.table.body import UNCALCULATED
-from relstore.formats.table.header import Row, Sheet, tidy
-from relstore.formats.values import EITHER_WAY
+from relstore.formats.table.header import Row, Sheet, StoredNumber, tidy
 from relstore.formats.xml import check_xml_stream
 
 _LITERAL = re.compile(r'"[^"]*"|\\.')
@@ -98,5 +97,4 @@ def _text(cell: Any) -> str | None:
     text = repr(value).removesuffix(".0")
     if text.isdigit() and set(shown_as) == {"0"}:
         return text.zfill(len(shown_as))
-    # A stored 1.125 must never be taken for 1125 where text cells use decimal commas.
-    return text + "0" if EITHER_WAY.fullmatch(text) else text
+    return StoredNumber(text)
