@@ -1,12 +1,13 @@
 """Putting one question to every solver, and setting their answers side by side."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, column, delete, insert, select, table
 
+from relstore import compiling
 from relstore.errors import InputError, LimitError
 from relstore.models import Model, Question
 from relstore.numbers.layout import Result
@@ -79,13 +80,22 @@ def compare(
     refusals = {name: solver.refusal(problem) for name, solver in SOLVERS.items()}
     _record_skipped(store, stored, problem, {name: reason for name, reason in refusals.items() if reason})
     for name in (name for name, reason in refusals.items() if not reason):
-        # A run that reaches a limit is stored as stopped, with the reason.
-        with suppress(LimitError):
-            chosen = replace(options, solver=name)
-            solve_and_store(store, model, question, chosen, progress=progress, model_id=stored.id)
+        chosen = replace(options, solver=name)
+        _attempt(partial(solve_and_store, store, model, question, chosen, progress=progress, model_id=stored.id))
     with store.reading() as connection:
         attempts = _attempts(connection, stored, problem)
     return Comparison(str(stored), str(problem.question), problem.lanes.layout.kind, attempts)
+
+
+def _attempt(solve: Callable[[], object]) -> None:
+    """A run that reaches a limit is stored as stopped. If it spent its time on a first compile, it gets another."""
+    compiled: list[bool] = []
+    try:
+        with compiling.announced(lambda: compiled.append(True)):
+            solve()
+    except LimitError:
+        if compiled:
+            _attempt(solve)
 
 
 def _asked(problem: Problem) -> dict[str, Any]:

@@ -59,6 +59,7 @@ def _signed_dominations(sets: Iterable[int], weight: float, recorder: Recorder) 
     for links in sets:
         formed += len(dominations) + 2
         recorder.expect(formed * weight)
+        recorder.check()
         minimal.add(links)
         for union, domination in [*dominations.items(), (0, -1)]:
             if remaining := dominations.get(union | links, 0) - domination:
@@ -69,20 +70,29 @@ def _signed_dominations(sets: Iterable[int], weight: float, recorder: Recorder) 
     return minimal, dominations
 
 
-def _reaching(target: int, backwards: list[list[Arc]], among: Container[int], avoided: int) -> Collection[int]:
-    """The nodes that reach the target through `among`, and not through `avoided`."""
-    return search(target, backwards, lambda arc: arc.head != avoided and arc.head in among)
+class _Reaching:
+    """Finds the nodes that reach the target through `among`, but not `avoided`. Each counts towards the limit."""
+
+    def __init__(self, target: int, entering: list[list[Arc]], recorder: Recorder) -> None:
+        self._target, self._backwards, self._recorder = target, turned(entering), recorder
+        self._visited = 0
+
+    def __call__(self, among: Container[int], avoided: int) -> Collection[int]:
+        found = search(self._target, self._backwards, lambda arc: arc.head != avoided and arc.head in among)
+        self._visited += len(found)
+        self._recorder.expect(self._visited)
+        self._recorder.check()
+        return found
 
 
 def _minimal_cuts(network: Network, source: int, target: int, recorder: Recorder) -> Iterator[int]:
     """A minimal cut is the arcs into the target's side. Moving one of their heads across leads to every other."""
     leaving, entering = arcs_by_node(network)
-    backwards, reachable = turned(entering), search(source, leaving, lambda arc: arc.tail != target)
+    reaching, reachable = _Reaching(target, entering, recorder), search(source, leaving, lambda arc: arc.tail != target)
     seen: set[int] = set()
     waiting: list[tuple[Container[int], int]] = [] if source == target else [(reachable, source)]
     while waiting:
-        recorder.check()
-        side = _reaching(target, backwards, *waiting.pop())
+        side = reaching(*waiting.pop())
         arcs = [arc for node in side for arc in entering[node] if arc.tail in reachable and arc.tail not in side]
         if (cut := sum(1 << arc.link for arc in arcs)) not in seen:
             seen.add(cut)
@@ -93,13 +103,12 @@ def _minimal_cuts(network: Network, source: int, target: int, recorder: Recorder
 def _minimal_paths(network: Network, source: int, target: int, recorder: Recorder) -> Iterator[int]:
     """Depth first, and only into nodes that still reach the target, so every branch ends in a path."""
     leaving, entering = arcs_by_node(network)
-    backwards = turned(entering)
+    reaching = _Reaching(target, entering, recorder)
     waiting: list[tuple[Container[int], int, int]] = [(range(len(network.nodes)), source, 0)]
     while waiting:
-        recorder.check()
         free, node, path = waiting.pop()
         if node == target:
             yield path
         else:
-            free = _reaching(target, backwards, free, node)
+            free = reaching(free, node)
             waiting += ((free, arc.head, path | 1 << arc.link) for arc in leaving[node] if arc.head in free)

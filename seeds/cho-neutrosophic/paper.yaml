@@ -19,7 +19,7 @@ tables:
       F: [f_low, f_high]
 
 # An item is a block, then the equation evaluated on its components. T, I and F give a point or an interval's lower
-# end, and supT, supI and supF its upper end. union(x, y, ...) is the expansion x + y - x y + ... that the paper writes out.
+# end, and supT, supI and supF its upper end. union(x, y, ...) is the paper's expansion x + y - x y + ...
 formulas:
   plant:
     bank, equation 13:

@@ -4,7 +4,8 @@ WITH RECURSIVE step AS (
     SELECT * FROM paper_step WHERE paper = 'kim' AND example = 'table 1'
 ),
 labelled (subproblem, lane, problem, pivot, outcome, start) AS (
-    SELECT subproblem, lane, CAST('0' AS TEXT), CAST(NULL AS INTEGER), CAST(NULL AS TEXT), CAST(NULL AS DOUBLE PRECISION)
+    SELECT subproblem, lane, CAST('0' AS TEXT),
+        CAST(NULL AS INTEGER), CAST(NULL AS TEXT), CAST(NULL AS DOUBLE PRECISION)
     FROM step
     WHERE subproblem = root
     UNION ALL

@@ -19,8 +19,8 @@ candidate AS (
     UNION ALL
     -- A state ends with its links.
     SELECT b.run, b.subproblem, 'links', k.position, k.name,
-        CASE WHEN substr(b.state, length(b.state) - (SELECT max(position) FROM link WHERE model_id = b.model_id) + k.position, 1) = '1'
-            THEN 1 ELSE 0 END
+        CASE substr(b.state, length(b.state) - max(k.position) OVER (PARTITION BY b.run) + k.position, 1)
+            WHEN '1' THEN 1 ELSE 0 END
     FROM bits b
     JOIN link k ON k.model_id = b.model_id
 ),

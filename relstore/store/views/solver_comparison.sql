@@ -15,7 +15,8 @@ answer AS (
 gap AS (
     SELECT a.id,
         max(CASE
-            WHEN a.value = b.value THEN 0
+            -- Below this, doubles have lost their digits to underflow.
+            WHEN abs(a.value - b.value) < 1e-300 THEN 0
             ELSE abs(a.value - b.value) / CASE WHEN abs(a.value) > abs(b.value) THEN abs(a.value) ELSE abs(b.value) END
         END) AS difference
     FROM answer a
@@ -30,7 +31,9 @@ FROM latest r
 JOIN run_history h ON h.run = r.id
 LEFT JOIN gap g ON g.id = r.id
 UNION ALL
-SELECT m.name, m.version, s.question, s.number_kind, s.solver, NULL, 'skipped', NULL, NULL, NULL, NULL, NULL, NULL, NULL, s.reason
+SELECT
+    m.name, m.version, s.question, s.number_kind, s.solver, NULL, 'skipped', NULL, NULL, NULL,
+    NULL, NULL, NULL, NULL, s.reason
 FROM skipped_solver s
 JOIN model m ON m.id = s.model_id
 WHERE NOT EXISTS (
