@@ -3,6 +3,7 @@
 WITH found AS (
     SELECT 'kim' AS paper, item, part, computed FROM paper_kim_computed
     UNION ALL SELECT 'rhie', item, part, computed FROM paper_rhie_computed
+    UNION ALL SELECT 'choi', item, part, computed FROM paper_choi_computed
     UNION ALL SELECT 'cho-weighted', item, part, computed FROM paper_cho_weighted_computed
     UNION ALL SELECT 'cho-neutrosophic', item, part, computed FROM paper_cho_neutrosophic_computed
 )
