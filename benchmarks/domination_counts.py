@@ -60,7 +60,7 @@ def _measure(network: Network, name: str) -> tuple[Outcome, Counter[str]] | None
 
 def _row(network: Network) -> list[object]:
     # Which counts are each solver's terms.
-    terms = {"inclusion-exclusion": ("cut", "union"), "domination": ("term", "subset")}
+    terms: dict[str, tuple[str, ...]] = {"inclusion-exclusion": ("cut", "union"), "domination": ("term", "subset")}
     if network.links[0].directed:
         terms["domination-acyclic"] = ("term",)
     found = {name: _measure(network, name) for name in terms}

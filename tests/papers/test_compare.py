@@ -89,7 +89,23 @@ def test_the_table_fits_80_columns(cli):
     assert max(map(len, ran.out.splitlines())) <= 80
     assert "skipped: domination-acyclic takes no cycle" in ran.out
     assert ran.out.count("0.08414375") == 4
-    assert cli("compare", KIM, "--arithmetic", "alpha-cut").out.count("[0.01, 0.04, 0.09]") == 5
+
+
+@pytest.mark.parametrize(
+    ("value", "flags"),
+    [
+        ("[0.1, 0.25, 0.3]", []),
+        ("[0.1, 0.25, 0.3]", ["--arithmetic", "alpha-cut"]),
+        ("{t: 0.25, i: 0.1, f: 0.6}", []),
+        ("{t: [0.25, 0.3], i: 0.1, f: 0.6}", []),
+    ],
+)
+def test_the_table_shows_one_figure_of_a_fuzzy_answer(cli, tmp_path, value, flags):
+    link = f"{{from: s, to: t, q: {value}}}"
+    (tmp_path / "one.yaml").write_text(f"{{kind: network, source: s, targets: [t], links: [{link}]}}")
+    lines = cli("compare", "one.yaml", *flags).out.splitlines()
+    assert [line.split()[2] for line in lines[4:9]] == ["0.25"] * 5
+    assert max(map(len, lines)) <= 80
 
 
 def test_standard_arithmetic_may_differ(cli):

@@ -33,11 +33,10 @@ def compare(
     question = asked.question()
     with open_store(db) as store:
         model, notes = obtain_model(store, given, reading, question.time)
-        model.resolve(question)
-        for text in notes:
-            note(text)
         with progress_bar() as progress:
             comparison = comparing.compare(store, model, question, options, progress=progress)
+    for text in notes:
+        note(text)
     if format == "table":
         _print_table(comparison)
     else:
@@ -58,17 +57,24 @@ def _print_table(comparison: "Comparison") -> None:
     print(plain(f"{comparison.model}, {comparison.question}") + "\n")
     columns = ["solver", "run", "unreliability", "differs", "subproblems", "depth", "seconds"]
     print_rows(columns, map(_row, comparison.answered), "table")
+    if comparison.answered and comparison.number_kind != "crisp":
+        print("\nOne figure stands for each answer; `differs` and --format json cover them all.")
     reasons = [f"{a.status}: {a.reason or a.solver}" for a in comparison.attempts if a.status != "completed"]
     for text in ["", *reasons] if reasons else ():
         print(textwrap.fill(plain(text), 80, subsequent_indent="    ", break_on_hyphens=False))
 
 
 def _row(attempt: "Attempt") -> list[Any]:
-    result = attempt.unreliability
-    if isinstance(result, list) and isinstance(result[0], dict):
-        # Of the alpha-cuts, the widest and the peak fit on a line.
-        result = [result[0]["low"], result[-1]["low"], result[0]["high"]]
-    answer = ("" if attempt.exact else "~") + shown(result, 10 if isinstance(result, float) else 6)
+    answer = ("" if attempt.exact else "~") + shown(_headline(attempt.unreliability), 10)
     difference = None if attempt.difference is None else f"{attempt.difference:.1g}"
     counts = attempt.subproblems, attempt.depth
     return [attempt.solver, attempt.run, answer, difference, *counts, f"{attempt.seconds:.3f}"]
+
+
+def _headline(result: Any) -> Any:
+    """The figure that the views show: the peak of a fuzzy number, or the (lower) truth of a neutrosophic one."""
+    if isinstance(result, dict):
+        return result["t"][0] if isinstance(result["t"], list) else result["t"]
+    if isinstance(result, list):
+        return result[-1]["low"] if isinstance(result[0], dict) else result[1]
+    return result
