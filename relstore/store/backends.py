@@ -3,6 +3,8 @@
 import os
 import re
 import sqlite3
+import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -13,9 +15,14 @@ from sqlalchemy.exc import ArgumentError
 from relstore.errors import StoreError
 
 DEFAULT_FILE = "relstore.db"
-_BUSY_SECONDS = 120
+BUSY_SECONDS = 120
+# Importing or deleting a very large run holds the write lock for minutes.
+_LOCKED_SECONDS = 1800
 _CONNECT_SECONDS = 10
-_LOOKS_LIKE_URL = re.compile(r"[A-Za-z][\w+]+:/|.*\b(?:password|dbname)=")
+# With no locks and an exclusive connection, SQLite builds the index of the log in memory.
+_LOG_WITHOUT_INDEX = "mode=ro&vfs=unix-none"
+# A mistyped URL must not pass for a path, since paths are printed.
+_LOOKS_LIKE_URL = re.compile(r"[A-Za-z][\w+]+:/|.*(?:://|:[^/\\]*@|password=|\bdbname=)", re.DOTALL | re.IGNORECASE)
 
 
 def locate(given: str | os.PathLike[str] | None) -> Path | URL:
@@ -23,7 +30,7 @@ def locate(given: str | os.PathLike[str] | None) -> Path | URL:
     text = os.fspath(given or os.environ.get("RELSTORE_DB") or DEFAULT_FILE)
     if _LOOKS_LIKE_URL.match(text):
         try:
-            url = make_url(text)
+            url = make_url(text.strip())
         except (ArgumentError, ValueError):
             raise StoreError("the database address is malformed; give a file's path or a postgresql URL.") from None
         if url.get_backend_name() in ("postgresql", "postgres"):
@@ -36,9 +43,9 @@ def locate(given: str | os.PathLike[str] | None) -> Path | URL:
     return Path(os.path.realpath(os.path.expanduser(text)))
 
 
-def make_engine(location: Path | URL) -> Engine:
+def make_engine(location: Path | URL, overlay: Iterable[str]) -> Engine:
     if isinstance(location, Path):
-        return create_engine("sqlite://", creator=lambda: connect_sqlite(location), poolclass=QueuePool)
+        return create_engine("sqlite://", creator=lambda: connect_sqlite(location, overlay), poolclass=QueuePool)
     settings: dict[str, Any] = {"connect_timeout": _CONNECT_SECONDS, "client_encoding": "utf8", **location.query}
     try:
         return create_engine(location, connect_args=settings, pool_pre_ping=True)
@@ -48,20 +55,44 @@ def make_engine(location: Path | URL) -> Engine:
         raise StoreError("the database address is malformed; check its host and port.") from None
 
 
-def connect_sqlite(path: Path) -> sqlite3.Connection:
-    """A connection that issues no BEGIN of its own."""
-    # WAL needs two more files beside the database. Where they cannot be made and hold nothing, read the file alone.
-    frozen = path.exists() and not is_writable(path) and not Path(f"{path}-wal").exists()
+def connect_sqlite(path: Path, overlay: Iterable[str]) -> sqlite3.Connection:
+    """A connection that issues no BEGIN of its own. `overlay` creates its temporary views."""
+    setting = _setting(path)
     connection = sqlite3.connect(
-        sqlite_uri(path, "immutable=1" if frozen else "mode=rwc"),
+        sqlite_uri(path, setting),
         uri=True,
-        timeout=_BUSY_SECONDS,
+        timeout=BUSY_SECONDS,
         isolation_level=None,
         check_same_thread=False,
     )
+    if setting == _LOG_WITHOUT_INDEX:
+        connection.execute("PRAGMA locking_mode = EXCLUSIVE")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA synchronous = NORMAL")
+    for statement in overlay:
+        connection.execute(statement)
     return connection
+
+
+def _setting(path: Path) -> str:
+    """WAL needs a log and its index beside the database, which a reader who may not write cannot make."""
+    if not path.exists() or is_writable(path):
+        return "mode=rwc"
+    if not Path(f"{path}-wal").exists():
+        return "immutable=1"
+    return "mode=ro" if Path(f"{path}-shm").exists() or os.name != "posix" else _LOG_WITHOUT_INDEX
+
+
+def retry_while_locked(driver: Any, statement: str) -> None:
+    deadline = time.monotonic() + _LOCKED_SECONDS
+    while True:
+        try:
+            driver.execute(statement)
+            return
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
 
 
 def sqlite_uri(path: Path, setting: str) -> str:
@@ -74,7 +105,10 @@ def is_writable(path: Path) -> bool:
 
 def without_secrets(message: str, location: Path | URL) -> str:
     if isinstance(location, URL):
-        for secret in (location.password, *location.normalized_query.get("password", ())):
+        given = (
+            value for key, values in location.normalized_query.items() if "pass" in key.lower() for value in values
+        )
+        for secret in (location.password, *given):
             message = message.replace(secret, "***") if secret else message
         # An unescaped @ in a password makes the rest of it part of the host's name.
         if location.host and "@" in location.host:

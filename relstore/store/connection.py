@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import os
+import re
 import sqlite3
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
-from relstore.errors import StoreError
+from relstore.errors import InputError, StoreError
 from relstore.store import schema
-from relstore.store.backends import locate, make_engine, without_secrets
+from relstore.store.backends import BUSY_SECONDS, locate, make_engine, retry_while_locked, without_secrets
 
 _REMEDIES = {
     "disk is full": "free some space, or use --trace summary",
@@ -38,7 +40,10 @@ class Store:
     def __init__(self, location: str | os.PathLike[str] | None = None) -> None:
         self.location = locate(location)
         self.path = self.location if isinstance(self.location, Path) else None
-        self.engine = make_engine(self.location)
+        # For a file that cannot be written: its dead runs, and the statements that make each connection see them so.
+        self.shown_dead: set[int] = set()
+        self.overlay: list[str] = []
+        self.engine = make_engine(self.location, self.overlay)
         self._checked = False
 
     def __str__(self) -> str:
@@ -51,6 +56,11 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def owns(self, file: Path) -> bool:
+        """Whether a resolved path is the SQLite file, or one that is kept beside it while it is in use."""
+        beside = r"(?:-wal|-shm|-journal|-run[0-9]+)?"
+        return bool(self.path and re.fullmatch(re.escape(str(self.path)) + beside, str(file)))
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -62,6 +72,8 @@ class Store:
                 yield connection
         except (DBAPIError, sqlite3.Error, getattr(sys.modules.get("psycopg"), "Error", sqlite3.Error)) as error:
             raise self._explained(error) from None
+        except UnicodeEncodeError as error:
+            raise InputError(f"{error.object[:80]!r} is not valid text; check the terminal's encoding.") from None
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -122,6 +134,14 @@ class Store:
 def write_transaction(connection: Connection) -> Iterator[None]:
     with connection.begin():
         if connection.dialect.name == "sqlite":
-            # Taking the lock first lets the busy timeout work; a read that turns into a write would fail at once.
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            _take_write_lock(connection.connection.driver_connection)
         yield
+
+
+def _take_write_lock(driver: Any) -> None:
+    """A read that turned into a write would fail at once, so the lock comes first. Short waits let Ctrl-C through."""
+    driver.execute("PRAGMA busy_timeout = 250")
+    try:
+        retry_while_locked(driver, "BEGIN IMMEDIATE")
+    finally:
+        driver.execute(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}")

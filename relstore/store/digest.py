@@ -16,23 +16,24 @@ from relstore.store.bulk import Row, rows_of
 from relstore.trace.batch import ABSENT, NUMBER_COLUMNS, TEXT_COLUMNS, WHOLE_COLUMNS, Batch
 
 _QUESTION = "source all_terminal demand time top"
-_MODEL_COLUMNS = f"kind allow_above_one fixed_time {_QUESTION}".split()
-_MODEL_PARTS = {
-    tables.model_target: "position node",
-    tables.node: "position name label component",
-    tables.link: "position name tail head directed",
-    tables.gate: "position name operator k component",
-    tables.gate_input: "gate position input",
-    tables.component: "position name role",
-    tables.parameter: "component position name kind typed exact "
-    "value low mid high t_low t_high i_low i_high f_low f_high",
+MODEL_COLUMNS = f"kind allow_above_one fixed_time {_QUESTION}".split()
+_NUMBERS = ("value", "low", "mid", "high", "t_low", "t_high", "i_low", "i_high", "f_low", "f_high")
+MODEL_PARTS = {
+    tables.model_target: ("position", "node"),
+    tables.node: ("position", "name", "label", "component"),
+    tables.link: ("position", "name", "tail", "head", "directed"),
+    tables.gate: ("position", "name", "operator", "k", "component"),
+    tables.gate_input: ("gate", "position", "input"),
+    tables.component: ("position", "name", "role"),
+    tables.parameter: ("component", "position", "name", "kind", "typed", "exact", *_NUMBERS),
 }
-_RUN_COLUMNS = f"solver question {_QUESTION} number_kind levels trace tolerance options subproblems root depth exact"
-_RUN_PARTS = {
-    tables.run_target: "position node",
-    tables.run_input: "component lane p q",
-    tables.run_lane: "lane name works fails dropped",
-    tables.trace_level: "level subproblems context",
+_ANSWER = "subproblems root depth exact"
+RUN_COLUMNS = f"solver question {_QUESTION} number_kind levels trace tolerance options {_ANSWER}".split()
+RUN_PARTS = {
+    tables.run_target: ("position", "node"),
+    tables.run_input: ("component", "lane", "p", "q"),
+    tables.run_lane: ("lane", "name", "works", "fails", "dropped"),
+    tables.trace_level: ("level", "subproblems", "context"),
 }
 
 
@@ -64,22 +65,33 @@ class TraceDigest:
 
 def model_digest(header: Mapping[Any, Any], parts: Mapping[Any, Sequence[Row]]) -> str:
     """The digest of a model's content, whatever its name. `parts` holds each table's rows without the model's id."""
-    return _hash([[header[name] for name in _MODEL_COLUMNS], *(parts[table] for table in _MODEL_PARTS)])
+    return _hash([[header[name] for name in MODEL_COLUMNS], *(parts[table] for table in MODEL_PARTS)])
 
 
 def stored_model_digest(connection: Connection, model_id: int) -> str:
     header = connection.execute(select(tables.model).where(tables.model.c.id == model_id)).mappings().one()
-    parts = {table: rows_of(connection, table, model_id, names.split()) for table, names in _MODEL_PARTS.items()}
+    parts = {table: rows_of(connection, table, model_id, names) for table, names in MODEL_PARTS.items()}
     return model_digest(header, parts)
 
 
-def run_digest(connection: Connection, run_id: int, trace: TraceDigest) -> str:
+def digest_of_run(
+    model: Mapping[Any, Any], run: Mapping[Any, Any], parts: Mapping[Any, Sequence[Row]], trace: TraceDigest
+) -> str:
     """The digest of a run's model, question, options, trace and result. Times, tag and note are left out."""
-    run, model = tables.run, tables.model
-    columns = model.c.name, model.c.digest, *(run.c[name] for name in _RUN_COLUMNS.split())
-    header = connection.execute(select(*columns).join_from(run, model).where(run.c.id == run_id)).one()
-    parts = (rows_of(connection, table, run_id, names.split()) for table, names in _RUN_PARTS.items())
-    return _hash([list(header), *parts, trace.hexdigest()])
+    header = _unsigned_zeros([model["name"], model["digest"], *(run[name] for name in RUN_COLUMNS)])
+    return _hash([header, *(list(map(_unsigned_zeros, parts[table])) for table in RUN_PARTS), trace.hexdigest()])
+
+
+def run_digest(connection: Connection, run_id: int, trace: TraceDigest) -> str:
+    run = connection.execute(select(tables.run).where(tables.run.c.id == run_id)).mappings().one()
+    model = connection.execute(select(tables.model).where(tables.model.c.id == run["model_id"])).mappings().one()
+    parts = {table: rows_of(connection, table, run_id, names) for table, names in RUN_PARTS.items()}
+    return digest_of_run(model, run, parts, trace)
+
+
+def _unsigned_zeros(row: Sequence[Any]) -> Sequence[Any]:
+    """PostgreSQL keeps -0 and SQLite does not, and a run must have one digest on both."""
+    return [value + 0.0 if isinstance(value, float) else value for value in row] if 0 in row else row
 
 
 def _text_bytes(column: Sequence[str | None] | str | None, count: int) -> bytes:

@@ -40,25 +40,42 @@ class Lease:
             self._connection.invalidate()
 
 
-def mark_dead_runs(store: Store) -> list[int]:
-    """Record as interrupted each running run whose process is gone. Returns them, even if the store is read-only."""
+def mark_dead_runs(store: Store) -> None:
+    """Record as interrupted each running run whose process is gone. A read-only file shows them so, unchanged."""
     run = tables.run
     with store.reading() as connection:
         running = connection.scalars(select(run.c.id).where(run.c.status == "running")).all()
         unlocked = [run_id for run_id in running if not _is_alive(store, connection, run_id)]
     if not unlocked:
-        return []
+        return
     # A run may have finished, and so let go of its lock, since the snapshot above.
     still_running = run.c.id.in_(unlocked) & (run.c.status == "running")
     with store.reading() as connection:
         dead = list(connection.scalars(select(run.c.id).where(still_running)))
-    if dead and (not store.path or is_writable(store.path)):
+    if dead and store.path and not is_writable(store.path):
+        _show_as_dead(store, dead)
+    elif dead:
         with suppress(StoreError), store.writing() as connection:
             connection.execute(update(run).where(still_running).values(status="interrupted", message=DIED))
         for run_id in dead:
             if store.path:
                 _remove(_lock_file(store.path, run_id))
-    return dead
+
+
+def _show_as_dead(store: Store, dead: list[int]) -> None:
+    """Temporary views hide the file's own, so that every query sees what could not be recorded."""
+    store.shown_dead.update(dead)
+    ids = ", ".join(map(str, store.shown_dead))
+    changed = {"status": "interrupted", "message": DIED}
+    columns = (
+        f"CASE WHEN id IN ({ids}) THEN '{changed[name]}' ELSE {name} END AS {name}" if name in changed else name
+        for name in tables.run.c.keys()  # noqa: SIM118
+    )
+    with store.reading() as connection:
+        views = connection.exec_driver_sql("SELECT sql FROM main.sqlite_master WHERE type = 'view'").scalars()
+        copies = [sql.replace("CREATE VIEW", "CREATE TEMP VIEW", 1) for sql in views]
+    store.overlay[:] = f"CREATE TEMP VIEW run AS SELECT {', '.join(columns)} FROM main.run", *copies
+    store.engine.dispose()
 
 
 def _is_alive(store: Store, connection: Connection, run_id: int) -> bool:

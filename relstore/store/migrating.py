@@ -1,9 +1,7 @@
 """Creating and upgrading the schema, in one transaction under a lock."""
 
 import re
-import sqlite3
 import threading
-import time
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -14,8 +12,8 @@ from sqlalchemy import Connection
 from relstore.errors import StoreError
 from relstore.resources import shipped
 from relstore.store import locks, schema
+from relstore.store.backends import retry_while_locked
 
-_WAL_SECONDS = 60
 # Alembic keeps the running migration in module globals.
 _ALEMBIC_LOCK = threading.Lock()
 
@@ -31,7 +29,8 @@ def migrate(connection: Connection, database: str) -> None:
         return
     driver = connection.connection.driver_connection
     assert driver is not None
-    _use_wal(driver)
+    # Changing the journal mode ignores the busy timeout, so writers that start together must try again.
+    retry_while_locked(driver, "PRAGMA journal_mode = WAL")
     # Rebuilding a table drops it, which would cascade. The setting cannot change inside a transaction.
     driver.execute("PRAGMA foreign_keys = OFF")
     try:
@@ -80,16 +79,3 @@ def _apply(connection: Connection, database: str) -> bool:
     for name, query in views.items():
         cursor.execute(f"CREATE VIEW {name} AS\n{query}")
     return True
-
-
-def _use_wal(driver: sqlite3.Connection) -> None:
-    """Changing the journal mode ignores the busy timeout, so writers that start together must try again."""
-    deadline = time.monotonic() + _WAL_SECONDS
-    while True:
-        try:
-            driver.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if "locked" not in str(error) or time.monotonic() > deadline:
-                raise
-            time.sleep(0.02)

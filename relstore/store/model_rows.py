@@ -1,13 +1,16 @@
 """A model as table rows, and back."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, get_args
 
 from sqlalchemy import Table
 
-from relstore.models import Event, Gate, Law, Link, Model, Network, Node, Parameter, Question, Tree
+from relstore.errors import InputError
+from relstore.models import Event, Gate, Law, Link, Model, Network, Node, Parameter, Question, Tree, make_law
+from relstore.models.tree import Operator
 from relstore.numbers import Neutrosophic, Triangular, Value, decimal_text, ends, kind_of
 from relstore.store import tables
 from relstore.store.bulk import Row
@@ -15,6 +18,10 @@ from relstore.store.bulk import Row
 # How many of the ten numeric columns come before those of each kind.
 _FIRST_COLUMN = {"crisp": 0, "triangular": 1, "neutrosophic": 4}
 _NUMERIC_COLUMNS = 10
+# Fraction would spend minutes on an exponent of ten digits.
+_EXACT = re.compile(r"[0-9]+(?:/[0-9]+|(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,4})?)")
+# What rows that relstore did not write raise while they are taken apart.
+UNREADABLE = (InputError, LookupError, ValueError, TypeError, ArithmeticError, AttributeError, RecursionError)
 
 
 def question_columns(question: Question) -> dict[str, Any]:
@@ -24,7 +31,7 @@ def question_columns(question: Question) -> dict[str, Any]:
 
 
 def question_from(row: Mapping[Any, Any], targets: Sequence[Row]) -> Question:
-    demand, time = (None if row[name] is None else Fraction(row[name]) for name in ("demand", "time"))
+    demand, time = (None if row[name] is None else _fraction(row[name]) for name in ("demand", "time"))
     names = tuple(name for _, name in targets)
     return Question(row["source"], names, bool(row["all_terminal"]), demand, time, row["top"])
 
@@ -49,9 +56,14 @@ def model_rows(model: Model) -> tuple[dict[str, Any], dict[Table, list[Row]]]:
     return header, parts
 
 
-def model_from(header: Mapping[Any, Any], parts: Mapping[Table, Sequence[Row]]) -> Model:
+def model_from(header: Mapping[Any, Any], parts: Mapping[Table, Sequence[Row]], untrusted: bool = False) -> Model:
+    """The model that the rows describe. If they are `untrusted`, what a file's reader would check is checked too."""
     laws = _laws(parts[tables.parameter])
     question, above_one = question_from(header, parts[tables.model_target]), bool(header["allow_above_one"])
+    if untrusted:
+        _check_words(header["kind"], {row[2] for row in parts[tables.gate]})
+        for law in {id(law): law for law in laws.values()}.values():
+            _check_law(law, above_one)
     if header["kind"] == Network.kind:
         nodes = tuple(Node(name, laws.get(part), label) for _, name, label, part in parts[tables.node])
         links = tuple(Link(tail, head, laws[k], bool(way), name) for k, name, tail, head, way in parts[tables.link])
@@ -87,10 +99,30 @@ def _laws(rows: Sequence[Row]) -> dict[int, Law]:
 
 
 def _value(exact: str) -> Value:
-    numbers = [Fraction(number) for number in exact.split()]
+    numbers = [_fraction(number) for number in exact.split()]
     if len(numbers) == 1:
         return numbers[0]
     return Triangular(*numbers) if len(numbers) == 3 else Neutrosophic(numbers[0:2], numbers[2:4], numbers[4:6])
+
+
+def _fraction(exact: str) -> Fraction:
+    if not _EXACT.fullmatch(exact):
+        raise InputError(f"{exact[:40]!r} is not an exact number.")
+    return Fraction(exact)
+
+
+def _check_words(kind: str, operators: set[str]) -> None:
+    if unknown := ({kind} - {Network.kind, "fault-tree", "blocks"}) | (operators - set(get_args(Operator))):
+        raise InputError(f"{min(unknown)!r} is not a kind of model or gate.")
+
+
+def _check_law(law: Law, allow_above_one: bool) -> None:
+    given: dict[str, object] = {x.name: x.value for x in law.parameters if not x.name.startswith("state_")}
+    if states := [x.value for x in law.parameters if x.name.startswith("state_")]:
+        given["states"] = dict(zip(states[::2], states[1::2], strict=True))
+    made = make_law(given, allow_above_one=allow_above_one)
+    if [x[:2] for x in made.parameters] != [x[:2] for x in law.parameters]:
+        raise InputError("a component's parameters are repeated or out of order.")
 
 
 def _weight(law: Law) -> Parameter:

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Any
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, Table, func, insert, select
 
-from relstore.errors import InputError, suggestion
+from relstore.errors import InputError, StoreError, suggestion
 from relstore.models import Model
 from relstore.store import locks, tables
 from relstore.store.bulk import Row, insert_rows, rows_of
 from relstore.store.connection import Store
 from relstore.store.digest import model_digest
-from relstore.store.model_rows import model_from, model_rows
+from relstore.store.model_rows import UNREADABLE, model_from, model_rows
 
 MODEL_LISTING = ("model", "version", "kind", "components", "runs", "created_at", "digest")
 _MODEL = tables.model
@@ -37,18 +38,14 @@ def now() -> str:
 
 def save_model(store: Store, model: Model) -> StoredModel:
     """Store the model, unless a version of that name already has this content."""
-    header, parts = model_rows(model)
-    digest = model_digest(header, parts)
+    rows = model_rows(model)
     with store.writing() as connection:
-        locks.lock_until_commit(connection, locks.MODELS)
-        same = _RECORD.where(_MODEL.c.name == model.name, _MODEL.c.digest == digest)
-        if not connection.execute(same).first():
-            latest = connection.scalar(select(func.max(_MODEL.c.version)).where(_MODEL.c.name == model.name))
-            header |= {"name": model.name, "version": (latest or 0) + 1, "digest": digest, "created_at": now()}
-            model_id = connection.execute(insert(_MODEL).returning(_MODEL.c.id), header).scalar_one()
-            for table, rows in parts.items():
-                insert_rows(connection, table, ((model_id, *row) for row in rows))
-        return StoredModel(*connection.execute(same).one())
+        return _insert(connection, model.name, *rows)
+
+
+def insert_model(connection: Connection, model: Model) -> StoredModel:
+    """`save_model`, inside a transaction that is already open."""
+    return _insert(connection, model.name, *model_rows(model))
 
 
 def list_models(connection: Connection) -> list[Row]:
@@ -78,4 +75,22 @@ def find_model(connection: Connection, reference: str) -> StoredModel:
 
 def load_model(connection: Connection, model_id: int) -> Model:
     header = connection.execute(select(_MODEL).where(_MODEL.c.id == model_id)).mappings().one()
-    return model_from(header, {table: rows_of(connection, table, model_id) for table in tables.MODEL_PARTS})
+    parts = {table: rows_of(connection, table, model_id) for table in tables.MODEL_PARTS}
+    try:
+        return model_from(header, parts)
+    except UNREADABLE:
+        named = f"{header['name']}@{header['version']}"
+        raise StoreError(f"the stored rows of {named} are damaged; import its file into another --db.") from None
+
+
+def _insert(connection: Connection, name: str, header: dict[str, Any], parts: dict[Table, list[Row]]) -> StoredModel:
+    digest = model_digest(header, parts)
+    same = _RECORD.where(_MODEL.c.name == name, _MODEL.c.digest == digest)
+    locks.lock_until_commit(connection, locks.MODELS)
+    if not connection.execute(same).first():
+        latest = connection.scalar(select(func.max(_MODEL.c.version)).where(_MODEL.c.name == name))
+        header |= {"name": name, "version": (latest or 0) + 1, "digest": digest, "created_at": now()}
+        model_id = connection.execute(insert(_MODEL).returning(_MODEL.c.id), header).scalar_one()
+        for table, rows in parts.items():
+            insert_rows(connection, table, ((model_id, *row) for row in rows))
+    return StoredModel(*connection.execute(same).one())

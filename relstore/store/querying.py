@@ -13,6 +13,12 @@ from relstore.store.connection import Store
 _READING = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE}
 _DESCRIBING_PRAGMAS = {"table_info", "table_xinfo", "table_list", "index_list", "index_info", "foreign_key_list"}
 _READ_ONLY = "`relstore sql` is read-only, and runs one SELECT; use the other commands to change the store."
+# A read-only transaction still lets a superuser's functions write the server's files and end its sessions.
+_SHED_PRIVILEGES = """
+    SELECT set_config('search_path', quote_ident(current_schema()) || ', ' || current_setting('search_path'), true),
+           set_config('role', rolname, true)
+    FROM pg_roles WHERE rolname = 'pg_read_all_data' AND current_setting('is_superuser') = 'on'
+"""
 _STEPS_BETWEEN_SIGNALS = 100_000
 
 
@@ -27,6 +33,8 @@ def query(store: Store, sql: str) -> Iterator[Rows]:
     store.prepare(create=False)
     if "\0" in sql or not sql.strip(" \t\r\n;"):
         raise InputError("the query is empty or holds a NUL; try SELECT * FROM run_history.")
+    if sql.encode(errors="replace").decode() != sql:
+        raise InputError("the query is not valid text; check the terminal's encoding.")
     with (_sqlite_cursor if store.path else _postgresql_cursor)(store) as cursor:
         cursor.execute(sql)
         yield Rows([column[0] for column in cursor.description or ()], iter(cursor))
@@ -35,7 +43,7 @@ def query(store: Store, sql: str) -> Iterator[Rows]:
 @contextmanager
 def _sqlite_cursor(store: Store) -> Iterator[Any]:
     assert store.path
-    with closing(connect_sqlite(store.path)) as connection:
+    with closing(connect_sqlite(store.path, store.overlay)) as connection:
         connection.execute("PRAGMA query_only = ON")
         connection.set_authorizer(_authorize)
         # Python sees Ctrl-C only while Python code runs.
@@ -62,6 +70,7 @@ def _postgresql_cursor(store: Store) -> Iterator[Any]:
 
     with store.reading() as connection:
         driver: Any = connection.connection.driver_connection
+        driver.execute(_SHED_PRIVILEGES)
         # A server-side cursor streams, and takes exactly one query: no COMMIT can end the read-only transaction.
         try:
             with driver.cursor("relstore_query") as cursor:
@@ -74,9 +83,13 @@ def _postgresql_cursor(store: Store) -> Iterator[Any]:
             first_word = said.rpartition(" ")[2].strip('"').upper()
             writes = first_word in _POSTGRESQL_WRITES or any(sign in said for sign in _POSTGRESQL_REFUSALS)
             raise InputError(_READ_ONLY if writes else _failed(said)) from None
+        finally:
+            # Locks and settings that outlast a transaction end with the session.
+            connection.invalidate()
 
 
 _POSTGRESQL_WRITES = {"INSERT", "UPDATE", "DELETE", "DROP", "CREATE", "ALTER", "TRUNCATE", "COMMIT", "SET", "COPY"}
+_POSTGRESQL_WRITES |= {"MERGE", "VACUUM", "GRANT", "REVOKE", "CALL", "DO", "BEGIN", "ROLLBACK", "LOCK"}
 _POSTGRESQL_REFUSALS = ("read-only", "multiple commands", "data-modifying", "INTO is not allowed")
 
 

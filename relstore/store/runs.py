@@ -1,18 +1,18 @@
 """Reading runs back as plain values."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Connection, func, select
 
-from relstore.errors import InputError
+from relstore.errors import InputError, StoreError
 from relstore.models import Question
 from relstore.numbers.layout import Layout, Result, layout_named
 from relstore.store import tables
-from relstore.store.bulk import rows_of
-from relstore.store.model_rows import question_from
+from relstore.store.bulk import Row, rows_of
+from relstore.store.model_rows import UNREADABLE, question_from
 
 _LARGEST_ID = 2**31 - 1
 
@@ -60,24 +60,46 @@ def layout_of(run: Run) -> Layout:
     return layout_named(run.number_kind, run.levels)
 
 
-def get_run(connection: Connection, run_id: int) -> Run:
-    run, model = tables.run, tables.model
-    query = select(run, model.c.name.label("model"), model.c.version).join_from(run, model).where(run.c.id == run_id)
-    row = connection.execute(query).mappings().first() if 0 < run_id <= _LARGEST_ID else None
-    if row is None:
+def run_status(connection: Connection, run_id: int) -> str:
+    """The status of a run, which must exist. This works even if the rest of the run is damaged."""
+    run = tables.run
+    status = connection.scalar(select(run.c.status).where(run.c.id == run_id)) if 0 < run_id <= _LARGEST_ID else None
+    if status is None:
         latest = connection.scalar(select(func.max(run.c.id)))
         known = f"the latest is {latest}, and `relstore runs` lists them" if latest else "none is stored yet"
         raise InputError(f"there is no run {run_id}; {known}.")
+    return str(status)
+
+
+def get_run(connection: Connection, run_id: int) -> Run:
+    run_status(connection, run_id)
+    run, model = tables.run, tables.model
+    query = select(run, model.c.name.label("model"), model.c.version).join_from(run, model).where(run.c.id == run_id)
+    row: Mapping[Any, Any] = connection.execute(query).mappings().first() or {}
+    targets, lanes = (rows_of(connection, table, run_id) for table in (tables.run_target, tables.run_lane))
+    try:
+        return run_from(row, targets, lanes)
+    except UNREADABLE:
+        raise StoreError(f"the stored rows of run {run_id} are damaged; `relstore audit {run_id}` says how.") from None
+
+
+def run_from(row: Mapping[Any, Any], targets: Sequence[Row], lanes: Sequence[Row]) -> Run:
+    """A run from its own row and those of `run_target` and `run_lane`. Raises one of `UNREADABLE` if they make none."""
     columns: dict[str, Any] = {name: row[name] for name in Run.__dataclass_fields__ if name in row}
     columns |= {
-        "question": question_from(row, rows_of(connection, tables.run_target, run_id)),
-        "options": json.loads(row["options"]),
-        "versions": json.loads(row["versions"]),
+        "question": question_from(row, targets),
+        "options": _flat_object(row["options"]),
+        "versions": _flat_object(row["versions"]),
         "exact": None if row["exact"] is None else bool(row["exact"]),
     }
-    lanes = rows_of(connection, tables.run_lane, run_id, ("works", "fails", "dropped"))
     layout = layout_named(row["number_kind"], row["levels"])
-    return Run(**columns, **_results(layout, lanes, bounded=row["tolerance"] is not None))
+    if row["status"] == "completed" and (
+        (row["levels"] or 0) > len(lanes)
+        or (layout.kind == "alpha-cut" and row["levels"] < 2)
+        or [lane[:2] for lane in lanes] != list(enumerate(layout.names))
+    ):
+        raise ValueError("the lanes are not those of the kind of number")
+    return Run(**columns, **_results(layout, [lane[2:] for lane in lanes], bounded=row["tolerance"] is not None))
 
 
 def completed_run(connection: Connection, run_id: int) -> Run:
@@ -86,6 +108,13 @@ def completed_run(connection: Connection, run_id: int) -> Run:
     if run.status != "completed":
         raise InputError(f"run {run_id} is {run.status}, so it has no result or trace; choose a completed run.")
     return run
+
+
+def _flat_object(text: str) -> dict[str, Any]:
+    found: dict[str, Any] = json.loads(text)
+    if any(isinstance(value, list | dict) for value in found.values()):
+        raise ValueError("an option is not a plain value")
+    return found
 
 
 def _results(layout: Layout, lanes: list[tuple[float, ...]], bounded: bool) -> dict[str, Any]:

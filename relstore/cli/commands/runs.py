@@ -1,24 +1,38 @@
-"""`runs` and `show`."""
+"""`runs`, `show` and `annotate`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import typer
 
 from relstore.cli.app import command
 from relstore.cli.arguments import DbOption, FormatOption, RunArgument, open_history
 from relstore.cli.commands.solve import summary
-from relstore.cli.output import note, print_record, print_rows
+from relstore.cli.output import note, print_record, print_rows, shown
+from relstore.store.run_filter import RunFilter
+
+_WIDEST_QUESTION = 28
 
 
-@command("runs", "runs --format csv")
-def runs(db: DbOption = None, format: FormatOption = "table") -> None:
-    """List the stored runs."""
+@command("runs", "runs --model plant --status completed --limit 10", "runs --since 2025-03-01 --format csv")
+def runs(wanted: RunFilter, db: DbOption = None, format: FormatOption = "table") -> None:
+    """List the stored runs. The table is brief; the other formats have every column of run_history."""
     from relstore.store.connection import EmptyStoreError
+    from relstore.store.history import list_runs
 
-    columns, rows = ["run"], []
+    columns: list[str] = ["run"]
+    rows: list[tuple[Any, ...]] = []
     try:
         with open_history(db) as store, store.reading() as connection:
-            result = connection.exec_driver_sql("SELECT * FROM run_history ORDER BY run")
-            columns, rows = list(result.keys()), list(result)
+            columns, rows = list_runs(connection, wanted)
+        if not rows:
+            note("No run is stored." if wanted == RunFilter() else "No run passes these filters.")
     except EmptyStoreError as error:
         note(error)
-    print_rows(columns, rows, format)
+    if format != "table":
+        print_rows(columns, rows, format)
+    elif rows:
+        _print_briefly([_brief(dict(zip(columns, row, strict=True))) for row in rows])
 
 
 @command("show", "show 7")
@@ -35,3 +49,38 @@ def show(run_id: RunArgument, db: DbOption = None, format: FormatOption = "table
         print_record(summary(run) | details | {"options": chosen}, format)
     else:
         print_record(run.as_dict() | details | {"message": run.message}, format)
+
+
+@command("annotate", 'annotate 7 --tag baseline --note "before the new link"', 'annotate 7 --tag ""')
+def annotate(
+    run_id: RunArgument,
+    tag: Annotated[str | None, typer.Option("--tag", metavar="TEXT", help="The new tag; empty for none.")] = None,
+    remark: Annotated[str | None, typer.Option("--note", metavar="TEXT", help="The new note; empty for none.")] = None,
+    db: DbOption = None,
+    format: FormatOption = "table",
+) -> None:
+    """Change a run's tag or note. Its proof is not affected."""
+    from relstore.store.history import annotate_run
+
+    with open_history(db) as store:
+        run = annotate_run(store, run_id, tag=tag, note=remark)
+    print_record({"run": run.id, "tag": run.tag, "note": run.note}, format)
+
+
+def _brief(run: Mapping[str, Any]) -> dict[str, Any]:
+    question, completed = run["question"], run["status"] == "completed"
+    return {
+        "run": run["run"],
+        "model": f"{run['model']}@{run['version']}",
+        "question": question if len(question) <= _WIDEST_QUESTION else question[: _WIDEST_QUESTION - 3] + "...",
+        "solver": run["solver"],
+        "status": run["status"],
+        "unreliability": ("" if run["exact"] else "~") + shown(run["unreliability"], 6) if completed else None,
+        "started (UTC)": run["started_at"][:16].replace("T", " "),
+        "tag": run["tag"],
+    }
+
+
+def _print_briefly(briefs: Sequence[Mapping[str, Any]]) -> None:
+    columns = [name for name in briefs[0] if any(brief[name] for brief in briefs)]
+    print_rows(columns, ([brief[name] for name in columns] for brief in briefs), "table")
