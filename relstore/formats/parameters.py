@@ -34,6 +34,8 @@ _DIRECTIONS = dict.fromkeys(("directed", "oneway", "unidirectional", "forward", 
 _DIRECTIONS |= dict.fromkeys(("undirected", "twoway", "bidirectional", "both", "mutual", "<->", "↔"), False)
 # Chances of working are seldom all this small, and chances of failing usually are.
 _SUSPICIOUSLY_SMALL = Fraction(1, 5)
+# What rounding to six decimals can change.
+_ROUNDING = Fraction(5, 10**7)
 
 
 class Parameters:
@@ -199,15 +201,30 @@ class Parameters:
         self.columns["p"] = column
 
     def _keep_one_form(self, given: Given, place: str) -> None:
+        """Sheets often derive one column from another; where they agree, keep the one that has lost no digits."""
         forms = [key for key in ("p", "q", "mtbf", "rate") if key in given]
-        if forms == ["p", "q"] and _sum_to_one(str(given["p"]), str(given["q"])):
-            del given["p"]
-        elif len(forms) > 1:
-            first, second = (self.columns[key].name for key in forms[:2])
+        if len(forms) < 2:
+            return
+        chances = [self._chance_of_failing(key, given) for key in forms]
+        known = [chance for chance in chances if chance is not None]
+        if len(known) < len(forms) or max(known) - min(known) > _ROUNDING:
+            first, last = (self.columns[key].name for key in (forms[0], forms[-1]))
             raise InputError(
-                f"{place}: both {first!r} and {second!r} give the probability; "
-                f"choose with --column {forms[0]}=NAME or --column {forms[1]}=NAME."
+                f"{place}: both {first!r} and {last!r} give the probability; "
+                f"choose with --column {forms[0]}=NAME or --column {forms[-1]}=NAME."
             )
+        for key in forms[:-1]:
+            del given[key]
+
+    def _chance_of_failing(self, key: str, given: Given) -> Fraction | None:
+        if key == "mtbf":
+            try:
+                up, down = (number_of(given.get(time), self.decimal) for time in ("mtbf", "mttr"))
+                return down / (up + down)
+            except (InputError, ZeroDivisionError):
+                return None
+        chance = None if key == "rate" else _chance(str(given[key]))
+        return 1 - chance if key == "p" and chance is not None else chance
 
 
 def _direction_word(cell: str) -> str:
@@ -240,9 +257,3 @@ def _chance(cell: str) -> Fraction | None:
 
 def _all_at_most(cells: list[str], bound: Fraction) -> bool:
     return all((number := _chance(cell)) is not None and number <= bound for cell in cells)
-
-
-def _sum_to_one(p: str, q: str) -> bool:
-    """To within a spreadsheet's rounding of 1 - x."""
-    working, failing = _chance(p), _chance(q)
-    return working is not None and failing is not None and abs(working + failing - 1) <= Fraction(1, 10**15)

@@ -157,6 +157,8 @@ class Laws:
         parted = {key: _parted(key, raw) for key, raw in given.items()}
         plain = {key: self._plain(key, value) for key, value in parted.items()}
         typed = {key: written(value) for key, value in parted.items()}
+        # Away from its table, 9,000 no longer says which number it is, so the plain form is kept for export.
+        typed |= {key: str(plain[key]) for key, text in typed.items() if EITHER_WAY.fullmatch(text)}
         return make_law(plain, typed=typed, allow_above_one=self._allow_above_one)
 
     def _plain(self, key: str, value: object) -> object:

@@ -91,6 +91,9 @@ class Network:
         labelled = [node.name for node in self.nodes if node.label == text]
         if len(labelled) > 1:
             raise InputError(f"the label {text!r} is on the nodes {', '.join(labelled)}; give one of these ids.")
+        # A data frame writes the node 7 as 7.0.
+        if not labelled and _is_whole_number(text) and f"{text}.0" in self.index:
+            return f"{text}.0"
         if not labelled:
             known = [*self.index, *(node.label for node in self.nodes if node.label)]
             raise InputError(f"{self.name} has no node {text!r}{suggestion(text, known)}")

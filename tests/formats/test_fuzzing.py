@@ -62,4 +62,4 @@ def test_a_damaged_file_gives_a_model_or_a_clear_error(name):
             assert name in str(error), data
             assert str(error).endswith((".", "?", ";")), data
         else:
-            assert len(read(write(model, as_json=True), "copy.json").model.components) == len(model.components), data
+            assert read(write(model, as_json=True), "copy.json").model == model, data

@@ -179,6 +179,7 @@ def test_every_feature_of_a_tree_reads_back():
 def test_numbers_are_written_as_typed():
     model = read("from;to;p\ns;a;0,90\na;t;99,5 %\ns;t;[0,1; 0,2; 0,3]\n").model
     assert_reads_back(model)
+    assert_reads_back(read("from;to;mtbf;mttr\ns;t;9.000;0,5\n").model)
     assert "p: 0.90}" in write(read("from,to,p\ns,t,0.90\n").model)
 
 

@@ -47,6 +47,7 @@ SAME = {
     "wide digits": "from,to,p\ns,a,\uff10\uff0e\uff19\na,t,.8\ns,t,+0.75\n",
     "percent heading": "from,to,Availability (%)\ns,a,90\na,t,80%\ns,t,75\n",
     "both p and q": "from,to,p,q\ns,a,0.9,0.1\na,t,,0.2\ns,t,0.75,\n",
+    "derived availability": "from,to,mtbf,mttr,availability\ns,a,9,1,0.9\na,t,4,1,0.8000004\ns,t,3,1,0.75\n",
     "ppm": "from,to,q (ppm)\ns,a,100000\na,t,200000\ns,t,250000\n",
     "mtbf in days": "from,to,MTBF (days),MTTR (h)\ns,a,9,24\na,t,1,6\ns,t,0.5,4\n",
     "grouped thousands": 'from,to,mtbf,mttr\ns,a,"9,000","1,000"\na,t,"1,000,000","250,000"\ns,t,1.5,0.5\n',
@@ -103,6 +104,7 @@ REFUSED = {
     "one end twice": ("from,from,to,p\ns,a,t,0.9\n", "--column from="),
     "two probabilities": ("from,to,reliability,availability\ns,t,0.9,0.8\n", "--column p="),
     "p against q": ("from,to,p,q\ns,t,0.9,0.3\n", "line 2: both 'p' and 'q'"),
+    "p against mtbf": ("from,to,p,mtbf,mttr\ns,t,0.99,9,1\n", "line 2: both 'p' and 'mtbf'"),
     "small unnamed values": ("s a 1e-4\na t 2e-3\n", "--column q=3"),
     "small probability": ("from,to,probability\ns,t,0.001\n", "--column q=3"),
     "unquoted decimal comma": ("from,to,p\ns,a,0,9\n", "line 2: there are 4 cells"),
@@ -247,4 +249,4 @@ def test_direction_comes_from_a_column_or_is_forced():
 
 
 def test_rows_that_are_passed_over_are_listed():
-    assert "Rows not read as links: 1, 6, 7." in said(read("Title\n" + CLEAN + "#s,t,0.1\nTotal,,2.45\n"))
+    assert "Rows not read as links: 1, 6, 7." in said(read("Title\n" + CLEAN + "# x,y,0.1\nTotal,,2.45\n"))

@@ -33,6 +33,10 @@ def test_a_question_overrides_the_models_own():
     assert model.terminals(model.resolve(Question(all_terminal=True))) == (1, (0, 2))
 
 
+def test_a_whole_number_finds_a_node_saved_as_a_float():
+    assert [network("1.0-2.0 2-2.0").find_node(text) for text in ("1", "2", "2.0")] == ["1.0", "2", "2.0"]
+
+
 def test_all_terminal_needs_a_source_only_where_direction_matters():
     assert network("s-t").resolve(Question(all_terminal=True)).source == "s"
     with pytest.raises(InputError, match="--source"):

@@ -36,7 +36,7 @@ def link_rows(sheet: Sheet, rows: list[Row], names: list[str], ends: tuple[int, 
         if bad := _SPREADSHEET_ERRORS.intersection((a, b)):
             raise InputError(f"{sheet.place(row)}: {spreadsheet_error(bad.pop())}")
         if row.is_remark and 0 in ends and _is_comment(row, ends, nodes):
-            passed += [row] if a and b and nodes.intersection(row.cells) else []
+            passed += [row] if a and b and (nodes.intersection(row.cells) or any(map(is_number, row.cells))) else []
         elif row.is_remark and 0 not in ends and not (a and b and row.cells[0][1:2].strip()):
             passed.append(row)
         elif a and b and not (b in _DASHES and _TOTAL.fullmatch(a)):
