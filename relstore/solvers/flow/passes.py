@@ -12,7 +12,7 @@ from relstore.solvers.flow import search
 from relstore.solvers.flow.tables import Layout, as_arrays
 from relstore.trace.recorder import Recorder, SubproblemLimitError
 
-# Work is counted as rows times parts, since the search for a flow goes over the network.
+# A row's work is counted as the parts that the search for a flow goes over, plus the lanes.
 _SLICE_WORK = 1 << 17
 # About what plain Python does in the time it takes to load the compiled search.
 _PLAIN_WORK = 750_000
@@ -46,12 +46,13 @@ class Searcher:
 
     def __init__(self, layout: Layout, recorder: Recorder) -> None:
         self.layout, self.recorder = layout, recorder
-        self._slice = 1 + _SLICE_WORK // len(layout.parts)
+        self._row_work = len(layout.parts) + layout.graph.lanes
+        self._slice = 1 + _SLICE_WORK // self._row_work
         self._work = 0
         self._compiles = layout.graph.demand < _COMPILED_DEMAND
         self.limit = recorder.budget
         if recorder.limit == math.inf and self._compiles:
-            self.limit = max(self.limit, _SUMMARY_WORK // len(layout.parts))
+            self.limit = max(self.limit, _SUMMARY_WORK // self._row_work)
 
     def tally(self, negligible: Floats, rows: int = 0) -> Tally:
         """A pass that keeps no rows. It notes the second child of each split among the first `rows`."""
@@ -104,7 +105,7 @@ class Searcher:
                 advance = kernels.advance
             before = walk.counters[search.ROWS]
             advance(graph, box, walk, log, self._slice)
-            self._work += int(walk.counters[search.ROWS] - before) * len(self.layout.parts)
+            self._work += int(walk.counters[search.ROWS] - before) * self._row_work
             self.recorder.check()
             yield walk, log
 
