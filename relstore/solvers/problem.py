@@ -14,6 +14,7 @@ from relstore.models.component import values_of
 from relstore.numbers.lanes import Lanes, spread
 from relstore.numbers.layout import layout_for
 from relstore.solvers.options import SolveOptions
+from relstore.trace.batch import by_row
 from relstore.trace.steps import Number
 
 
@@ -51,10 +52,7 @@ class Problem:
     @cached_property
     def chances(self) -> list[tuple[Number, Number]]:
         """Each component's p and q, for solvers that work a row at a time."""
-        p, q = self.lanes.p, self.lanes.q
-        if self.lanes.count == 1:
-            return list(zip(p[:, 0].tolist(), q[:, 0].tolist(), strict=True))
-        return list(zip(p, q, strict=True))
+        return list(zip(by_row(self.lanes.p), by_row(self.lanes.q), strict=True))
 
     @property
     def one(self) -> Number:

@@ -62,6 +62,7 @@ SOLVERS = {
     solver.name: solver
     for solver in (
         # Networks
+        Solver("frontier", _ANY_TERMINALS | Needs.TOLERANCE),
         Solver("pull-prune", Needs.CONNECTION | Needs.MANY_TARGETS | Needs.STANDARD),
         Solver("domination", Needs.CONNECTION | Needs.MANY_TARGETS),
         Solver("domination-acyclic", Needs.CONNECTION | Needs.MANY_TARGETS),

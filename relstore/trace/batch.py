@@ -66,7 +66,7 @@ class Batch:
         column = getattr(self, name)
         if column is None:
             return [None] * self.count
-        rows = column[:, 0].tolist() if column.shape[1] == 1 else list(column)
+        rows = by_row(column)
         for absent in np.flatnonzero(np.isnan(column).all(axis=1)).tolist():
             rows[absent] = None
         return rows
@@ -78,6 +78,11 @@ class Batch:
             operands[subproblem - self.first] = given
         columns = [self.numbers(name) if name in NUMBER_COLUMNS else self.values(name) for name in Step._fields[:-1]]
         return enumerate(map(Step, *columns, operands), self.first)
+
+
+def by_row(column: NDArray[np.float64]) -> list[Number]:
+    """Numbers indexed [row, lane], as one `Number` a row."""
+    return column[:, 0].tolist() if column.shape[1] == 1 else list(column)
 
 
 def _wholes(values: Sequence[int | None]) -> Wholes:

@@ -64,6 +64,13 @@ class Recorder:
         """The most subproblems this run may have. A summary stores none, so it has a limit only if one is asked for."""
         return self.budget if self.full or self.max_subproblems else math.inf
 
+    def rehearsal(self) -> Recorder:
+        """A recorder that keeps no rows and has this one's limits, for a pass whose trace may be thrown away."""
+        limit = self.budget if math.isfinite(self.limit) else None
+        trial = Recorder(self.lanes, None, limit, self.max_bytes, self.max_seconds, self.progress)
+        trial._started = self._started
+        return trial
+
     def add(self, step: Step) -> int:
         """Record one row, and return its id."""
         if self.full:

@@ -1,0 +1,20 @@
+"""The default solver for networks: reduce, split into blocks, order the links, and sweep them.
+
+The sweep decides one link at a time and merges subproblems whose frontier is joined up the same way, after Hardy,
+Lucet and Limnios, "K-Terminal Network Reliability Measures With Binary Decision Diagrams". Its cost is linear in the
+number of links and exponential in the frontier's width. docs/networks.md gives the method, and
+docs/trace-rules/frontier.md the rows.
+"""
+
+from relstore.solvers.frontier.explaining import explain
+from relstore.solvers.problem import Outcome, Problem
+from relstore.trace.recorder import Recorder
+
+__all__ = ["explain", "solve"]
+
+
+def solve(problem: Problem, recorder: Recorder) -> Outcome:
+    # Imported here, so that reading a trace does not load Numba.
+    from relstore.solvers.frontier.stages import solve_in_stages
+
+    return solve_in_stages(problem, recorder)

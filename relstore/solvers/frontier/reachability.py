@@ -1,0 +1,250 @@
+"""States for blocks with one-way links: what the source has reached, and who reaches whom among the rest.
+
+A state is a list of sets of slots: the reached nodes, the failed nodes, the nodes that each unreached node reaches,
+and the needs. A need is the set of frontier nodes from which an unreached target can be reached; the source must come
+to one of them. Only minimal needs are kept, in a fixed order, so that equal subproblems have equal states.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from relstore.compiled import inlined, kernel
+from relstore.solvers.frontier import notation
+from relstore.solvers.frontier.merging import FAILS, LIVE, WORKS, Array, sized
+from relstore.solvers.frontier.planning import (
+    DIRECTED,
+    LEAVING,
+    NO_SLOT,
+    ROLE,
+    SLOT,
+    SOURCE,
+    SOURCE_ENTERED,
+    TARGET,
+    TARGETS_ENTERED,
+    Plan,
+)
+
+_LIMB = 63
+# The rows of an unpacked state: two sets, then one for each slot, then the needs, and last one for working in.
+_REACHED, _DEAD, _ONWARD = range(3)
+
+
+class Reachability:
+    def __init__(self, plan: Plan) -> None:
+        # Needs that contain no frontier target are an antichain over the other nodes, which Sperner's theorem bounds.
+        others = min(plan.slots, plan.others)
+        needs = min(plan.targets, plan.slots + math.comb(others, others // 2))
+        self._slots, self._bits = plan.slots, min(plan.slots, _LIMB)
+        limbs = -(-plan.slots // _LIMB)
+        self._sets, self._sized = np.zeros((_ONWARD + plan.slots + needs + 1, limbs), np.int64), sized(limbs)
+        self.words = -(-self._sets[:-1].size // (_LIMB // self._bits))
+        self.first_state = [0] * self.words
+
+    def expand(self, states: Array, move: Array, children: Array, fates: Array) -> None:
+        _expand(states, move, self._slots, self._bits, self._sets, children, fates, self._sized)
+
+    def texts(self, states: Array, slots: Sequence[int]) -> list[str]:
+        shifts = np.arange(_LIMB // self._bits) * self._bits
+        limbs = (states[:, :, None] >> shifts & (1 << self._bits) - 1).reshape(len(states), -1)
+        limbs = limbs[:, : self._sets[:-1].size].reshape(len(states), len(self._sets) - 1, -1)
+        sets = sum(limbs[:, :, k].astype(object) << k * _LIMB for k in range(limbs.shape[2]))
+
+        @cache
+        def spelt(members: int) -> str:
+            return format(sum(1 << place for place, slot in enumerate(slots) if members >> slot & 1), "x")
+
+        @cache
+        def marks(reached: int, dead: int) -> str:
+            signs = notation.UNREACHED, notation.REACHED, notation.DEAD
+            return "".join(signs[(reached >> slot & 1) + 2 * (dead >> slot & 1)] for slot in slots)
+
+        return [
+            f"{marks(row[_REACHED], row[_DEAD])}|{','.join([spelt(row[_ONWARD + slot]) for slot in slots])}|"
+            + ",".join(sorted([spelt(need) for need in row[_ONWARD + self._slots :] if need]))
+            for row in np.asarray(sets).tolist()
+        ]
+
+
+@kernel
+def _expand(
+    states: Array, move: Array, slots: int, bits: int, sets: Array, children: Array, fates: Array, limbs: Any
+) -> None:
+    """Write each state's two children: the item works, then it fails."""
+    tail, head, needs = move[SLOT], move[SLOT + 1], _ONWARD + slots
+    for child in range(2 * len(states)):
+        _unpack(states, child >> 1, bits, sets, limbs)
+        end = needs
+        while end < len(sets) - 1 and not _is_empty(sets, end, limbs):
+            end += 1
+        for side in range(2):
+            end = _enter(sets, move[SLOT + side], move[ROLE + side], end)
+        fates[child] = LIVE
+        if tail == head and child & 1:
+            _add(sets, _DEAD, tail)
+            fates[child] = FAILS if move[ROLE] >= TARGET else LIVE
+        elif tail != head and not child & 1 and not _has(sets, _DEAD, tail) and not _has(sets, _DEAD, head):
+            for side in range(1 if move[DIRECTED] else 2):
+                end = _follow_arc(sets, move[SLOT + side], move[SLOT + 1 - side], needs, end, limbs)
+        if fates[child] == LIVE:
+            fates[child] = _conclude(sets, move, needs, end, limbs)
+        _pack(sets, bits, children, child, limbs)
+
+
+@inlined
+def _enter(sets: Array, slot: int, role: int, end: int) -> int:
+    if role == SOURCE:
+        _add(sets, _REACHED, slot)
+    elif role == TARGET:
+        _add(sets, end, slot)
+    return end + (role == TARGET)
+
+
+@kernel
+def _follow_arc(sets: Array, tail: int, head: int, needs: int, end: int, limbs: Any) -> int:
+    """Close the state under a working arc, and return where the needs now end."""
+    if _has(sets, _REACHED, head):
+        return end
+    gained = len(sets) - 1
+    for limb in range(len(limbs)):
+        sets[gained, limb] = sets[_ONWARD + head, limb]
+    _add(sets, gained, head)
+    if _has(sets, _REACHED, tail):
+        return _reach(sets, head, needs, end, limbs)
+    for slot in range(needs - _ONWARD):
+        if slot == tail or _has(sets, _ONWARD + slot, tail):
+            for limb in range(len(limbs)):
+                sets[_ONWARD + slot, limb] |= sets[gained, limb]
+            _remove(sets, _ONWARD + slot, slot)
+            for need in range(needs, end):
+                if _has(sets, need, head):
+                    _add(sets, need, slot)
+    return end
+
+
+@inlined
+def _reach(sets: Array, head: int, needs: int, end: int, limbs: Any) -> int:
+    """The source reaches the working set. Paths into it no longer matter, and the needs that it meets are gone."""
+    gained = len(sets) - 1
+    for limb in range(len(limbs)):
+        sets[_REACHED, limb] |= sets[gained, limb]
+        for row in range(_ONWARD, needs):
+            sets[row, limb] &= ~sets[gained, limb]
+    # Whatever a member of the set reaches is in the set, so the members' own rows are now empty too.
+    for need in range(end - 1, needs - 1, -1):
+        if _has(sets, need, head):
+            end = _discard(sets, need, end, limbs)
+    return end
+
+
+@kernel
+def _conclude(sets: Array, move: Array, needs: int, end: int, limbs: Any) -> int:
+    """Let nodes leave, bring the state into its unique form, and return its fate."""
+    if move[TARGETS_ENTERED] and end == needs:
+        return WORKS
+    for column in range(LEAVING, LEAVING + 2):
+        if move[column] != NO_SLOT:
+            _clear(sets, _ONWARD + move[column], limbs)
+            for row in range(end):
+                _remove(sets, row, move[column])
+    if move[SOURCE_ENTERED] and _is_empty(sets, _REACHED, limbs):
+        return FAILS
+    for need in range(end - 1, needs - 1, -1):
+        if _is_empty(sets, need, limbs):
+            return FAILS
+        for other in range(needs, end):
+            if other != need and _is_within(sets, other, need, limbs):
+                end = _discard(sets, need, end, limbs)
+                break
+    _sort(sets, needs, end, limbs)
+    # To reach a member of the last need is to succeed, so where the member leads is of no account.
+    if move[TARGETS_ENTERED] and end == needs + 1:
+        for slot in range(needs - _ONWARD):
+            if _has(sets, needs, slot):
+                _clear(sets, _ONWARD + slot, limbs)
+    return LIVE
+
+
+@inlined
+def _sort(sets: Array, start: int, end: int, limbs: Any) -> None:
+    for row in range(start + 1, end):
+        for at in range(row, start, -1):
+            limb = 0
+            while limb < len(limbs) - 1 and sets[at, limb] == sets[at - 1, limb]:
+                limb += 1
+            if sets[at, limb] > sets[at - 1, limb]:
+                break
+            for limb in range(len(limbs)):
+                sets[at, limb], sets[at - 1, limb] = sets[at - 1, limb], sets[at, limb]
+
+
+@inlined
+def _discard(sets: Array, need: int, end: int, limbs: Any) -> int:
+    for limb in range(len(limbs)):
+        sets[need, limb] = sets[end - 1, limb]
+        sets[end - 1, limb] = 0
+    return end - 1
+
+
+@inlined
+def _has(sets: Array, row: int, slot: int) -> bool:
+    return bool(sets[row, slot // _LIMB] >> slot % _LIMB & 1)
+
+
+@inlined
+def _add(sets: Array, row: int, slot: int) -> None:
+    sets[row, slot // _LIMB] |= 1 << slot % _LIMB
+
+
+@inlined
+def _remove(sets: Array, row: int, slot: int) -> None:
+    sets[row, slot // _LIMB] &= ~(1 << slot % _LIMB)
+
+
+@inlined
+def _clear(sets: Array, row: int, limbs: Any) -> None:
+    for limb in range(len(limbs)):
+        sets[row, limb] = 0
+
+
+@inlined
+def _is_empty(sets: Array, row: int, limbs: Any) -> bool:
+    members = 0
+    for limb in range(len(limbs)):
+        members |= sets[row, limb]
+    return members == 0
+
+
+@inlined
+def _is_within(sets: Array, inner: int, outer: int, limbs: Any) -> bool:
+    outside = 0
+    for limb in range(len(limbs)):
+        outside |= sets[inner, limb] & ~sets[outer, limb]
+    return outside == 0
+
+
+@inlined
+def _unpack(states: Array, state: int, bits: int, sets: Array, limbs: Any) -> None:
+    word, shift = 0, 0
+    for row in range(len(sets) - 1):
+        for limb in range(len(limbs)):
+            if shift + bits > _LIMB:
+                word, shift = word + 1, 0
+            sets[row, limb] = states[state, word] >> shift & ~(-1 << bits)
+            shift += bits
+
+
+@inlined
+def _pack(sets: Array, bits: int, states: Array, state: int, limbs: Any) -> None:
+    word, shift, packed = 0, 0, 0
+    for row in range(len(sets) - 1):
+        for limb in range(len(limbs)):
+            if shift + bits > _LIMB:
+                states[state, word] = packed
+                word, shift, packed = word + 1, 0, 0
+            packed |= sets[row, limb] << shift
+            shift += bits
+    states[state, word] = packed
