@@ -39,7 +39,7 @@ class Verdict:
 
 
 def audited_solvers() -> set[str]:
-    return {module.name.replace("_", "-") for module in pkgutil.iter_modules(rules.__path__)}
+    return {module.name.replace("_", "-") for module in pkgutil.iter_modules(rules.__path__) if not module.ispkg}
 
 
 def audit_run(connection: Connection, run_id: int, exact: bool = False) -> Verdict:

@@ -16,10 +16,14 @@ def walk(evidence: Evidence, root: Any, judge: Judge, steps: Iterable[tuple[int,
     """Check the links between rows and every reach, and add up the leaves. `steps` defaults to the whole trace."""
     totals = dict.fromkeys(("works", "fails", "dropped"), evidence.number(0))
     named: dict[int, tuple[Any, Number]] = {evidence.root: (root, evidence.number(1))}
+    # Unlike subproblems may share a row only if it is dropped, since that claims nothing about them.
+    disputed: dict[int, int] = {}
     for subproblem, step in evidence.steps() if steps is None else steps:
         if subproblem not in named:
             raise Flaw("no row leads to it")
         expected, reach = named.pop(subproblem)
+        if (parent := disputed.pop(subproblem, None)) is not None and step.rule != "dropped":
+            raise Flaw(f"its child {subproblem} is also named, as another subproblem, by an earlier branch", parent)
         branches = judge(subproblem, step, expected)
         evidence.confirm("its reach", step.reach, reach)
         children = step.child_1, step.child_2
@@ -33,10 +37,10 @@ def walk(evidence: Evidence, root: Any, judge: Judge, steps: Iterable[tuple[int,
                 raise Flaw(f"its child {child} does not come after it")
             if (earlier := named.get(child)) is None:
                 named[child] = follows, reach * share
-            elif earlier[0] == follows:
-                named[child] = follows, earlier[1] + reach * share
             else:
-                raise Flaw(f"its child {child} is also named, as another subproblem, by an earlier branch")
+                named[child] = earlier[0], earlier[1] + reach * share
+                if earlier[0] != follows:
+                    disputed.setdefault(child, subproblem)
     if named:
         raise Flaw("the row is missing", min(named))
     return Totals(**totals)
