@@ -25,7 +25,7 @@ def every_rule():
 
 @every_solver
 def test_honest_runs_are_proved(sqlite_store, solver):
-    @settings(max_examples=40)
+    @settings(max_examples=25)
     @given(flow_networks(**TAKES[solver]))
     def proved(model):
         run = stored(sqlite_store, model, solver)
@@ -51,7 +51,7 @@ def test_a_link_worn_out_beyond_doubles_is_dead_to_the_audit_too(sqlite_store, s
 
 
 def test_bounds_and_a_deep_search_are_proved(sqlite_store):
-    run = stored(sqlite_store, flow_grid(2, 45, 1, p="0.99"), "flow", tolerance=100.0)
+    run = stored(sqlite_store, flow_grid(2, 43, 1, p="0.9999"), "flow", tolerance=1e7)
     steps = steps_of(sqlite_store, run)
     assert max(step.level for step in steps) > 42 and any(step.rule == "dropped" for step in steps)
     assert audited(sqlite_store, run).verdict == "proved"

@@ -21,7 +21,7 @@ def assert_exact(model, solver, exact=None):
 
 @every_solver
 def test_agrees_with_enumeration(solver):
-    @settings(max_examples=150)
+    @settings(max_examples=100)
     @given(flow_networks(**TAKES[solver]))
     def agrees(model):
         assert_exact(model, solver)

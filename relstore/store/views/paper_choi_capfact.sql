@@ -9,7 +9,8 @@ labelled (subproblem, label, route) AS (
     UNION ALL
     SELECT
         child.subproblem,
-        l.label || CASE WHEN parent.child_2 IS NULL THEN '' WHEN child.subproblem = parent.child_1 THEN '-1' ELSE '-2' END,
+        l.label
+            || CASE WHEN parent.child_2 IS NULL THEN '' WHEN child.subproblem = parent.child_1 THEN '-1' ELSE '-2' END,
         l.route || CASE WHEN child.subproblem = parent.child_1 THEN '1' ELSE '2' END
     FROM labelled l
     JOIN step parent ON parent.subproblem = l.subproblem
