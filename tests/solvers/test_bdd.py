@@ -1,14 +1,208 @@
-from hypothesis import given, settings
+import math
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from fractions import Fraction
 
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks import trees as benchmark
+from relstore.errors import LimitError
+from relstore.formats.mef.writer import write
+from relstore.solvers.bdd import search
+from relstore.solvers.bdd.circuit import circuit_of
+from relstore.solvers.bdd.modules import modules_of
+from relstore.solvers.bdd.orders import HEURISTICS, smallest_first
+from relstore.solvers.bdd.simplify import simplified
+from relstore.solvers.options import SolveOptions
+from relstore.solvers.problem import make_problem
+from relstore.solvers.registry import SOLVERS, choose_solver
+from relstore.solvers.running import make_recorder, run_solver
 from tests.support.building import solved
 from tests.support.oracle import close, reliability
-from tests.support.trees import trees
+from tests.support.trees import chain, crossed, tree, trees
+
+needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
+TRIANGLES = st.sampled_from([[0.1, 0.2, 0.4], [0, 0.5, 1], [0.85, 0.9, 0.99], "0.3"])
+
+
+def bdd(model, **options):
+    return solved(model, solver="bdd", **options)
+
+
+def generated(seed, events=40, gates=45, operators=("and", "or", "or", "atleast", "not", "xor")):
+    """A tree too large to enumerate, in which all is used, much is shared, and no two probabilities are equal."""
+    chance = random.Random(seed)
+    values = {f"e{k}": f"{chance.uniform(0.001, 0.6):.6f}" for k in range(events)}
+    names, unused, made = list(values), list(values), {}
+    for number in range(gates):
+        operator = chance.choice(operators)
+        count = {"not": 1, "xor": 2}.get(operator, chance.randint(3, 4))
+        inputs = dict.fromkeys(unused[: (count + 1) // 2])
+        while len(inputs) < count:
+            inputs[chance.choice(names)] = None
+        made[f"g{number}"] = " ".join([operator.replace("atleast", "atleast 2"), *inputs])
+        names.append(f"g{number}")
+        unused = [name for name in unused if name not in inputs] + [f"g{number}"]
+    return tree({"top": " ".join(["atleast", str(max(1, len(unused) // 2)), *unused]), **made}, values)
+
+
+def hopeless():
+    return generated(1, events=600, gates=900, operators=("xor", "atleast"))
 
 
 @settings(max_examples=300)
 @given(trees())
 def test_matches_enumeration(model):
-    outcome, _ = solved(model, solver="bdd")
+    outcome, steps = bdd(model)
     expected = reliability(model)
-    assert outcome.works == close([expected])
-    assert outcome.fails == close([1 - expected])
+    assert (outcome.works, outcome.fails) == (close([expected]), close([1 - expected]))
+    assert outcome.root == len(steps) - 1
+    assert bdd(model, trace="summary")[0] == outcome
+
+
+@given(trees(monotone=True, max_events=5, values=TRIANGLES))
+def test_each_lane_matches_enumeration(model):
+    lanes = make_problem(model).lanes.exact()[0].T
+    assert bdd(model)[0].works == close([reliability(model, chances=list(lane)) for lane in lanes])
+
+
+@given(trees(max_events=8, max_gates=10))
+def test_modules_share_nothing_and_every_heuristic_orders_their_leaves(model):
+    circuit = simplified(circuit_of(model, model.question.top))
+    modules = modules_of(circuit) if circuit.top >= 0 else []
+    leaves = [leaf for module in modules for leaf in module.leaves]
+    assert len(leaves) == len(set(leaves))
+    for module in modules:
+        for heuristic in (smallest_first, *HEURISTICS):
+            assert sorted(heuristic(module)) == sorted(module.leaves)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_round_of_the_race_gives_the_same_answer(monkeypatch, seed):
+    model = generated(seed)
+    expected = bdd(model, trace="summary")[0].fails
+    monkeypatch.setattr(search, "_SLACK", 0)
+    for budget in (1, 30, 1000):
+        monkeypatch.setattr(search, "_FIRST_BUDGET", budget)
+        assert bdd(model, trace="summary")[0].fails == close(expected)
+
+
+def test_it_is_the_default_where_an_event_repeats():
+    assert choose_solver(make_problem(crossed(2))).name == "bdd"
+
+
+def test_tiny_chances_of_failing_and_of_working_keep_their_digits():
+    gates, q = {"top": "or ab ac", "ab": "and a b", "ac": "and a c"}, Fraction("1e-12")
+    events, expected = dict.fromkeys("abc", "1e-12"), close([q * (2 * q - q * q)])
+    assert bdd(tree(gates, events))[0].fails == expected
+    assert bdd(tree(gates, events, "blocks"))[0].works == expected
+
+
+def test_a_module_that_is_constant_or_irrelevant_leaves_no_rows():
+    gates = {"top": "or never c absorbed", "never": "and a not_a", "not_a": "not a", "absorbed": "and c module"}
+    outcome, steps = bdd(tree(gates | {"module": "xor d e"}, dict.fromkeys("acde", "0.25")))
+    assert (outcome.fails, [step.rule for step in steps]) == ([0.25], ["works", "fails", "split"])
+
+
+def test_a_bad_first_order_is_replaced():
+    outcome, steps = bdd(crossed(24))
+    assert outcome.works == close([Fraction("0.91") ** 24])
+    assert len(steps) < 1000
+
+
+def test_the_trace_is_the_same_every_time():
+    assert bdd(generated(5, 60, 70)) == bdd(generated(5, 60, 70))
+
+
+def test_ten_thousand_gates_deep():
+    # If e0 occurs so does the top. If not, the last gate is false, and the rest is a plain chain.
+    below = 0.0
+    for k in range(9_999, 0, -1):
+        below = 0.3 * below if k % 2 else 0.3 + 0.7 * below
+    assert bdd(chain(10_000), trace="summary")[0].fails == close([0.3 + 0.7 * below])
+
+
+def test_one_operation_may_pass_through_fifty_thousand_variables():
+    events = {f"e{k}": "0.00001" for k in range(50_000)}
+    gates = {"top": "xor any two", "any": "or " + " ".join(events), "two": "atleast 2 " + " ".join(events)}
+    exactly_one = 50_000 * 1e-5 * math.exp(49_999 * math.log1p(-1e-5))
+    assert bdd(tree(gates, events), trace="summary")[0].fails == close([exactly_one], rel=1e-10)
+
+
+def test_fifty_of_two_hundred():
+    events, q = {f"e{k}": "0.1" for k in range(200)}, Fraction("0.1")
+    outcome, steps = bdd(tree({"top": "atleast 50 " + " ".join(events)}, events))
+    assert outcome.fails == close([sum(math.comb(200, k) * q**k * (1 - q) ** (200 - k) for k in range(50, 201))])
+    assert len(steps) == 2 + 50 * 151
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"max_memory": 0.005}, "0.005 GB of memory; raise --max-memory"),
+        ({"max_memory": 1e-12}, "GB of memory; raise --max-memory"),
+        ({"time_limit": 0.2}, "0.2 seconds; raise --time-limit"),
+    ],
+)
+def test_a_hopeless_tree_stops_at_its_limit(options, message):
+    with pytest.raises(LimitError, match=message):
+        bdd(hopeless(), **options)
+
+
+def test_too_many_rows_are_refused_before_any_is_written():
+    problem, batches = make_problem(crossed(10), options=SolveOptions(max_subproblems=10)), []
+    with pytest.raises(LimitError, match="raise --max-subproblems"):
+        run_solver(SOLVERS["bdd"], problem, make_recorder(problem, batches.append))
+    assert not batches
+
+
+def test_an_interrupt_ends_the_worker_too():
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    problem = make_problem(hopeless())
+    with pytest.raises(KeyboardInterrupt):
+        run_solver(SOLVERS["bdd"], problem, make_recorder(problem, progress=interrupt))
+    for worker in [thread for thread in threading.enumerate() if thread.name == "relstore-bdd"]:
+        worker.join(30)
+        assert not worker.is_alive()
+
+
+def test_the_process_exits_cleanly_when_stopped_inside_an_operation(tmp_path):
+    (tmp_path / "hard.xml").write_text(write(hopeless()))
+    command = [sys.executable, "-m", "relstore", "solve", tmp_path / "hard.xml", "--db", tmp_path / "runs.db"]
+    assert subprocess.run([*command, "--time-limit", "1"], capture_output=True, check=False).returncode == 3
+
+
+def test_no_room_for_the_temporary_file_is_explained(monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    with pytest.raises(LimitError, match=r"temporary file.*TMPDIR"):
+        bdd(crossed(2))
+
+
+def test_the_order_is_explained_by_name():
+    model = tree({"top": "or a"}, {"a": "0.1"})
+    assert SOLVERS["bdd"].module.explain(model, bdd(model)[1][-1], None) == "order: a"
+
+
+@needs_scram
+@pytest.mark.parametrize("seed", range(12))
+def test_matches_scram_with_unequal_probabilities(tmp_path, seed):
+    model = generated(seed) if seed % 2 else generated(seed, operators=("and", "or", "atleast"))
+    (tmp_path / "tree.xml").write_text(write(model))
+    assert bdd(model, trace="summary")[0].fails == close([benchmark.scram(tmp_path / "tree.xml")[1]], rel=1e-5)
+
+
+@needs_scram
+def test_the_benchmark_changes_the_probabilities_and_compares(tmp_path, capsys):
+    (tmp_path / "crossed.xml").write_text(write(crossed(3)))
+    assert benchmark.main([str(tmp_path), "--unequal", "1"]) == 0
+    name, answer, *_, verdict = capsys.readouterr().out.splitlines()[2].strip("| ").split(" | ")
+    assert (name, verdict) == ("crossed", "agree")
+    assert float(answer) != close(1 - 0.91**3, rel=0.01)

@@ -28,6 +28,9 @@ def run_deep(work: Callable[[Callable[[], None]], Result], stack_mebibytes: int,
     def run() -> None:
         try:
             outcome.set_result(work(give_up_if_abandoned))
+        except CancelledError:
+            # Not kept, since its traceback holds on to all that the work has allocated.
+            pass
         except BaseException as error:
             outcome.set_exception(error)
 
@@ -35,7 +38,8 @@ def run_deep(work: Callable[[Callable[[], None]], Result], stack_mebibytes: int,
         with _STACK_SIZE_LOCK:
             usual = threading.stack_size(stack_mebibytes * _MEBIBYTE)
             try:
-                threading.Thread(target=run, name="relstore-bdd", daemon=True).start()
+                # No daemon: native code that comes back while the interpreter shuts down crashes the process.
+                threading.Thread(target=run, name="relstore-bdd", daemon=False).start()
             finally:
                 threading.stack_size(usual)
         while not wait([outcome], _POLL_SECONDS).done:

@@ -45,7 +45,7 @@ def by_influence(module: Module) -> list[int]:
     left = {gate: formula.inputs for gate, formula in module.gates.items()}
     at_once = 1 + len(module.leaves) * module.size // _EFFORT
     order: list[int] = []
-    while left:
+    while len(order) < len(module.leaves):
         weight = _weights(module, left)
         heaviest = sorted((leaf for leaf in module.leaves if leaf in weight), key=lambda leaf: -weight[leaf])[:at_once]
         order += heaviest

@@ -11,10 +11,10 @@ from relstore.solvers.bdd.orders import HEURISTICS, smallest_first
 from relstore.solvers.bdd.workspace import CollectingWorkspace, Workspace
 
 _FIRST_BUDGET = 1 << 15
-_NODES_AN_INPUT = 4
+_SLACK = 4
 _GROWTH = 4
 # How many orders go on after each round. After the last, the leader has all the memory.
-_SURVIVORS = (4, 3, 2, 2, 1)
+_SURVIVORS = (5, 4, 3, 2, 1)
 
 
 class Search:
@@ -36,7 +36,7 @@ class Search:
 
     def _take_easy(self, waiting: deque[Module]) -> None:
         """Most modules are tiny, so they share a workspace and the cheapest order until one fills it."""
-        workspace = Workspace(self._first_budget(sum(module.size for module in waiting)), self._check)
+        workspace = Workspace(self._first_budget(waiting), self._check)
         built = []
         while waiting:
             order = smallest_first(waiting[0])
@@ -50,26 +50,32 @@ class Search:
 
     def _race(self, module: Module) -> bool:
         orders: Iterable[list[int]] = (heuristic(module) for heuristic in HEURISTICS)
-        budget = self._first_budget(module.size)
+        budget = self._first_budget([module])
         for survivors in _SURVIVORS:
             losers = []
             for order in orders:
-                workspace = Workspace(budget, self._check)
-                if self._finish(workspace, module, order):
+                progress = self._attempt(module, order, budget)
+                if module.top in self.diagrams:
                     return True
-                losers.append((len(workspace.history), -max(workspace.history, default=0), order))
-            # The leaders got furthest, and among those, with the fewest nodes.
-            orders = [order for _, _, order in sorted(losers, reverse=True)[:survivors]]
+                losers.append((progress, order))
+            orders = [order for _, order in sorted(losers, reverse=True)[:survivors]]
             budget *= _GROWTH
-            if budget > self._max_nodes:
+            # OxiDD frees a workspace in the background, so two may be held at once.
+            if 2 * budget > self._max_nodes:
                 break
-        return self._finish(CollectingWorkspace(self._max_nodes, self._check), module, next(iter(orders)))
+        self._finish(CollectingWorkspace(self._max_nodes, self._check), module, next(iter(orders)))
+        return module.top in self.diagrams
 
-    def _finish(self, workspace: Workspace, module: Module, order: list[int]) -> bool:
+    def _attempt(self, module: Module, order: list[int], budget: int) -> tuple[int, int]:
+        """How well the order did: the further it got the better, and then the fewer nodes it took to get there."""
+        workspace = Workspace(budget, self._check)
+        self._finish(workspace, module, order)
+        return len(workspace.history), -max(workspace.history, default=0)
+
+    def _finish(self, workspace: Workspace, module: Module, order: list[int]) -> None:
         function = self._build(workspace, module, order)
         if function is not None:
             [self.diagrams[module.top]] = exported([function], [order])
-        return function is not None
 
     def _build(self, workspace: Workspace, module: Module, order: list[int]) -> BDDFunction | None:
         function = workspace.build(module, order, self.constants)
@@ -77,5 +83,8 @@ class Search:
             self.constants[module.top] = function.valid()
         return function
 
-    def _first_budget(self, size: int) -> int:
-        return min(_FIRST_BUDGET + _NODES_AN_INPUT * size, self._max_nodes)
+    def _first_budget(self, modules: Iterable[Module]) -> int:
+        """Enough for gates whose inputs are independent, where k of n takes k (n - k + 1) nodes in any order."""
+        formulas = (formula for module in modules for formula in module.gates.values())
+        least = sum(max(len(inputs), k * (len(inputs) - k + 1)) for _, inputs, k in formulas)
+        return min(_FIRST_BUDGET + _SLACK * least, self._max_nodes)

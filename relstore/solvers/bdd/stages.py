@@ -1,6 +1,7 @@
 """The stages of a run: simplify, split into modules, build their diagrams, sum and record."""
 
 import math
+import os
 from collections.abc import Callable, Mapping
 
 from relstore.models import Tree
@@ -15,7 +16,7 @@ from relstore.solvers.problem import Outcome, Problem
 from relstore.trace.recorder import Recorder
 
 # A node, its place in the unique table as that grows, and its share of the operation cache.
-_BYTES_A_NODE = 48
+_BYTES_A_NODE = 64
 _MAX_NODES = 1 << 30
 _BASE_STACK_MEBIBYTES, _LEVELS_A_MEBIBYTE = 16, 2048
 
@@ -36,7 +37,7 @@ def _searched(circuit: Circuit, recorder: Recorder) -> Search:
     modules = modules_of(circuit)
 
     def work(check: Callable[[], None]) -> Search | None:
-        search = Search(int(min(recorder.max_bytes / _BYTES_A_NODE, _MAX_NODES)), check)
+        search = Search(_max_nodes(recorder.max_bytes), check)
         return search if search.run(modules) else None
 
     # OxiDD recurses once for each variable of a diagram.
@@ -46,6 +47,12 @@ def _searched(circuit: Circuit, recorder: Recorder) -> Search:
         recorder.need_memory(math.inf)
     assert search
     return search
+
+
+def _max_nodes(max_bytes: float) -> int:
+    """OxiDD reserves room for all its nodes at once, and aborts the process if the system refuses."""
+    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else math.inf
+    return int(min(max_bytes / _BYTES_A_NODE, installed / _BYTES_A_NODE, _MAX_NODES))
 
 
 def _written_out(diagrams: Mapping[int, Diagram], top: int) -> list[int]:

@@ -1,5 +1,6 @@
 """Building modules' functions gate by gate in OxiDD, within a fixed number of nodes."""
 
+import os
 from collections.abc import Callable, Mapping
 
 from oxidd.bdd import BDDFunction, BDDManager
@@ -10,14 +11,16 @@ from relstore.solvers.bdd.modules import Module
 
 _APPLY = {"and": BDDFunction.__and__, "or": BDDFunction.__or__, "xor": BDDFunction.__xor__}
 _MAX_CACHE = 1 << 23
-_FIRST_COLLECTION = 1 << 23
+_FIRST_COLLECTION = 1 << 24
+_POOL_STACK_SETTING, _POOL_STACK_BYTES = "OXIDD_STACK_SIZE", 1 << 24
 
 
 class Workspace:
     """Frees nothing, so that the step at which it fills up is the same in every run."""
 
     def __init__(self, capacity: int, check: Callable[[], None]) -> None:
-        self._manager = BDDManager(capacity, min(capacity, _MAX_CACHE), 1)
+        self._manager = _new_manager(capacity)
+        self._capacity = capacity
         self._check = check
         self._kept: list[BDDFunction] = []
         # The number of nodes after each operation.
@@ -72,15 +75,32 @@ class Workspace:
 class CollectingWorkspace(Workspace):
     """Frees the nodes of gates that are no longer needed, to get the most out of the memory allowed."""
 
-    _collect_at = _FIRST_COLLECTION
+    _live = 0
 
     def _step(self, operation: Callable[..., BDDFunction], *operands: BDDFunction) -> BDDFunction:
         self._check()
-        if self._manager.approx_num_inner_nodes() > self._collect_at:
-            self._manager.gc()
-            self._collect_at = max(_FIRST_COLLECTION, 2 * self._manager.approx_num_inner_nodes())
+        if self._manager.approx_num_inner_nodes() > max(2 * self._live, min(_FIRST_COLLECTION, self._capacity // 4)):
+            self._collect()
         try:
             return operation(*operands)
         except DDMemoryError:
-            self._manager.gc()
+            self._collect()
             return operation(*operands)
+
+    def _collect(self) -> None:
+        self._manager.gc()
+        self._live = self._manager.approx_num_inner_nodes()
+        # Any fuller, and most of the time would go to collecting.
+        if self._live > self._capacity // 2:
+            raise DDMemoryError
+
+
+def _new_manager(capacity: int) -> BDDManager:
+    """Its thread pool stays idle, yet by default reserves a gigabyte of stack, which aborts under `ulimit -v`."""
+    ours = _POOL_STACK_SETTING not in os.environ
+    os.environ.setdefault(_POOL_STACK_SETTING, str(_POOL_STACK_BYTES))
+    try:
+        return BDDManager(capacity, min(capacity, _MAX_CACHE), 1)
+    finally:
+        if ours:
+            os.environ.pop(_POOL_STACK_SETTING, None)
