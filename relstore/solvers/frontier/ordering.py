@@ -11,11 +11,16 @@ from relstore.solvers.frontier.graph import Block, Item
 # The factor by which one more frontier node multiplies the states, as measured on backbones.
 EXACT_GROWTH, DIRECTED_GROWTH, BOUNDED_GROWTH = 3.0, 5.0, 1.25
 # Effort is counted, not timed, so that the same model always gets the same order. A unit is about one swept state.
-_EFFORT_SHARE = 0.3
 _EFFORT_A_SEARCH = 5_000
-_MOST_EFFORT = 150e6
-_LARGEST_BEAM_CELLS = 8_000_000
+_MOST_EFFORT = 60e6
+# The share of the sweep's cost that the search may take; less once it has stopped finding better orders.
+_SHARE, _STALE_SHARE, _STALE_ROUNDS = 0.25, 0.02, 12
+# Storing a state costs far more than sweeping it, so small blocks are searched harder than their sweep alone deserves.
+_SMALL_SHARE, _SMALL_EFFORT = 6, 150_000
+_LARGEST_BEAM, _LARGEST_BEAM_CELLS = 400, 8_000_000
 _NOT_WORTH_SEARCHING = 6
+# States in a level, relative to growth ** width, by the number of terminals passed: each marks one group more.
+_MARKING = np.array([0.2, 0.7, 1.4, 2.0, 3.0])
 
 
 class OrderSearch:
@@ -26,7 +31,7 @@ class OrderSearch:
         self._best = np.arange(len(block.links))
         self.predicted = float(len(block.links))
         self._spent = 0.0 if len(block.links) > _NOT_WORTH_SEARCHING else np.inf
-        self._rounds = 0
+        self._rounds = self._stale = 0
         if not self._spent:
             self._prepare(block)
 
@@ -36,15 +41,20 @@ class OrderSearch:
 
     def improve(self, check: Callable[[], None], sweep_cost: float | None = None) -> None:
         """Search with ever wider beams while that is cheap beside the sweep, whose cost is known or else predicted."""
-        while self._spent <= min(_EFFORT_SHARE * (self.predicted if sweep_cost is None else sweep_cost), _MOST_EFFORT):
-            nodes = len(self._offsets) - 1
-            size = max(min(int(1.6**self._rounds), _LARGEST_BEAM_CELLS // nodes), 1)
-            growth = min(self._growth, (2.0, 1.5, 3.0)[self._rounds % 3])
+        while self._spent <= self._budget(self.predicted if sweep_cost is None else sweep_cost):
+            nodes, before = len(self._offsets) - 1, self.predicted
+            size = max(int(min(2 * 1.2 ** min(self._rounds, 99), _LARGEST_BEAM, _LARGEST_BEAM_CELLS / nodes)), 1)
+            growth = min(self._growth, (2.0, 3.0, 1.5)[self._rounds % 3])
             order, work = beam.search(self._offsets, self._neighbours, self._starts(), size, growth, self._rounds)
             self._consider(order)
             self._spent += work + _EFFORT_A_SEARCH + 10 * len(self._links)
             self._rounds += 1
+            self._stale = 0 if self.predicted < 0.97 * before else self._stale + 1
             check()
+
+    def _budget(self, sweep_cost: float) -> float:
+        share = _SHARE if self._stale < _STALE_ROUNDS else _STALE_SHARE
+        return min(share * sweep_cost + min(_SMALL_SHARE * sweep_cost, _SMALL_EFFORT), _MOST_EFFORT)
 
     def _prepare(self, block: Block) -> None:
         names, ends = np.unique([link[:2] for link in block.links], return_inverse=True)
@@ -56,10 +66,12 @@ class OrderSearch:
         self.predicted = self._cost(self._best)
 
     def _starts(self) -> Array:
-        """Mostly where the last order ended, which is a far end of the graph; now and then anywhere."""
-        if self._rounds % 4 == 3:
-            return np.arange(len(self._offsets) - 1)
-        return np.array([self._last_node])
+        """In turn anywhere, one node picked by chance, and where the last order ended, which is a far end."""
+        nodes = len(self._offsets) - 1
+        if self._rounds % 8 == 2:
+            return np.arange(nodes)
+        scattered = self._rounds and self._rounds % 2 == 0
+        return np.array([int(self._rounds * 0.309017 % 1 * nodes) if scattered else self._last_node])
 
     def _consider(self, node_order: Array) -> None:
         self._last_node = node_order[-1]
@@ -85,9 +97,7 @@ class OrderSearch:
         np.maximum.at(last, self._ends[links].ravel(), steps)
         widths = np.cumsum(np.bincount(first, minlength=count) - np.bincount(last, minlength=count))
         states = self._growth ** np.minimum(widths, 250)
-        if len(self._terminals) < nodes / 2 and self._growth > 2:
-            passed = np.cumsum(np.bincount(first[self._terminals], minlength=count))
-            states *= np.array([0.1, 0.3, 0.5, 0.7, 1.0])[np.minimum(passed, 4)]
-        else:
-            states *= 0.1
-        return float(states.sum()) + count
+        passed = np.cumsum(np.bincount(first[self._terminals], minlength=count))
+        # Where nearly every node is a terminal, nearly every group is marked.
+        marking = np.minimum(passed, len(_MARKING) - 1) if len(self._terminals) < 0.9 * nodes else 0
+        return float((states * _MARKING[marking]).sum()) + count
