@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from relstore.audit import chances
 from relstore.audit.flaw import Flaw, require
-from relstore.audit.stored_model import StoredModel
+from relstore.audit.stored_model import StoredModel, fraction
 from relstore.store import tables
 from relstore.store.bulk import rows_of
 from relstore.store.traces import read_steps
@@ -41,7 +41,7 @@ class Evidence:
         self.lanes = len(self.lane_names)
         self.root: int = run["root"]
         self.top: str = run["top"]
-        self.demand, self.time = (None if run[key] is None else Fraction(run[key]) for key in ("demand", "time"))
+        self.demand, self.time = (None if run[key] is None else fraction(run[key]) for key in ("demand", "time"))
         self.target_names: list[str] = [name for _, name in rows_of(connection, tables.run_target, run["id"])]
         # The row that `steps` last gave out, which is the one to blame.
         self.current: int | None = None

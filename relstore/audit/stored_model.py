@@ -62,14 +62,18 @@ def read_model(connection: Connection, model_id: int, kind: str) -> StoredModel:
     return model
 
 
+def fraction(text: str) -> Fraction:
+    # Fraction would spend minutes on an exponent of ten digits.
+    require(len(text.lower().partition("e")[2]) < 6, f"{text} is out of range")
+    return Fraction(text)
+
+
 def _components(connection: Connection, model_id: int) -> list[Component]:
     rows = rows_of(connection, tables.component, model_id)
     require([row[0] for row in rows] == list(range(len(rows))), "the model's components are not numbered from 0")
     parameters: dict[int, list[tuple[str, tuple[Fraction, ...]]]] = {row[0]: [] for row in rows}
     for component, _, name, kind, _, exact, *columns in rows_of(connection, tables.parameter, model_id):
-        # Fraction would spend minutes on an exponent of ten digits.
-        require(all(len(text.lower().partition("e")[2]) < 6 for text in exact.split()), f"{exact} is out of range")
-        numbers = tuple(map(Fraction, exact.split()))
+        numbers = tuple(map(fraction, exact.split()))
         shown = [None] * len(columns)
         shown[_NUMERIC_COLUMNS[kind]] = map(float, numbers)  # type: ignore[arg-type]
         require(columns == shown, f"the columns of {name} of {rows[component][1]!r} differ from its exact text")

@@ -1,6 +1,5 @@
 """The application, how a command joins it, and the one handler that turns errors into a sentence and a status."""
 
-import contextlib
 import dataclasses
 import functools
 import inspect
@@ -16,7 +15,7 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 from relstore.cli import commands
-from relstore.cli.output import note
+from relstore.cli.output import discard, note
 from relstore.errors import LimitError, RelstoreError
 from relstore.version import __version__
 
@@ -63,15 +62,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _prepare_process()
     try:
-        try:
-            load_commands()(arguments, prog_name="relstore")
-        finally:
-            sys.stdout.flush()
+        load_commands()(arguments, prog_name="relstore")
     except SystemExit as ending:
         return int(ending.code or 0)
     except RelstoreError as error:
         note(f"relstore: {error}")
         return error.exit_status
+    finally:
+        # A check that failed keeps its status even if nobody reads why.
+        try:
+            sys.stdout.flush()
+        except OSError:
+            discard(sys.stdout)
     return 0
 
 
@@ -79,6 +81,8 @@ def _prepare_process() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Nothing here multiplies matrices, and starting a pool of BLAS threads takes longer than a small run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A stream that was closed before the start is None.
+    sys.stdout, sys.stderr = (stream or open(os.devnull, "w") for stream in (sys.stdout, sys.stderr))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -90,21 +94,15 @@ def _guarded(function: Command, arguments: dict[str, Any]) -> None:
         function(**arguments)
         sys.stdout.flush()
     except BrokenPipeError:
-        _discard_output()
+        discard(sys.stdout)
     except KeyboardInterrupt:
         note("relstore: interrupted.")
         raise typer.Exit(INTERRUPTED) from None
     except MemoryError:
         raise LimitError("the machine ran out of memory; lower --max-memory, or try --tolerance.") from None
     except OSError as error:
-        _discard_output()
+        discard(sys.stdout)
         raise RelstoreError(f"{error.filename or 'the output'}: {error.strerror or error}.") from None
-
-
-def _discard_output() -> None:
-    """Python flushes once more at exit, and would fail again."""
-    with contextlib.suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _with_flags(function: Command) -> Command:

@@ -3,22 +3,28 @@
 import csv
 import json
 import math
+import os
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
-from typing import Any, Literal
+from itertools import chain, islice
+from typing import Any, Literal, TextIO
 
 Format = Literal["table", "json", "csv", "markdown"]
 
 # Control characters, and those that reorder or break a line.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-_UNPRINTABLE_IN_CSV = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_MARKDOWN = re.compile(r"[\\`*|<>\[\]&~]|(?<![^\W_])_|_(?![^\W_])")
+# A quoted cell may hold tabs and line ends. A lone carriage return would overwrite a terminal's line.
+_UNPRINTABLE_IN_CSV = re.compile(f"(?![\t\n]|\r\n){_UNPRINTABLE.pattern}")
+# East Asian spreadsheets take the full-width signs for formulas too.
+_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
+_MARKDOWN = re.compile(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_|_(?![^\W_])")
 _TABLE_DIGITS = 12
 _NARROWEST_WRAPPED = 24
+_ROWS_MEASURED = 5000
 
 
 def plain(text: object) -> str:
@@ -28,7 +34,17 @@ def plain(text: object) -> str:
 
 def note(text: object) -> None:
     """Say something on stderr, which leaves stdout to the data."""
-    print(plain(text), file=sys.stderr, flush=True)
+    try:
+        print(plain(text), file=sys.stderr, flush=True)
+    except OSError:
+        # That nobody listens is no reason to stop the work.
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Send the rest of a broken stream nowhere. Python flushes once more at exit, and would fail again."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def shown(value: Any, digits: int | None = _TABLE_DIGITS) -> str:
@@ -47,7 +63,7 @@ def shown(value: Any, digits: int | None = _TABLE_DIGITS) -> str:
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Format) -> None:
-    """Print rows. As JSON they are a list of objects. All formats but the table are streamed."""
+    """Print rows. As JSON they are a list of objects. They are streamed."""
     if format == "json":
         _print_json_rows(_distinct(columns), rows)
     elif format == "csv":
@@ -59,7 +75,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Fo
         for row in rows:
             print(_markdown_row(row))
     else:
-        _print_table(columns, list(rows))
+        _print_table(columns, iter(rows))
 
 
 def print_record(record: Mapping[str, Any], format: Format) -> None:
@@ -114,24 +130,40 @@ def _csv_cell(value: Any) -> str:
 
 
 def _markdown_row(row: Sequence[Any]) -> str:
-    cells = (_MARKDOWN.sub(r"\\\g<0>", plain(x)) if isinstance(x, str) else plain(shown(x)) for x in row)
+    cells = (_MARKDOWN.sub(r"\\\g<0>", plain(shown(x))) if _holds_text(x) else plain(shown(x)) for x in row)
     return "| " + " | ".join(cells) + " |"
 
 
-def _print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    """Nothing is cut short. In a terminal that is too narrow the last column wraps, if that is enough."""
+def _holds_text(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return any(map(_holds_text, value.values())) or any(_MARKDOWN.search(str(key)) for key in value)
+    return any(map(_holds_text, value)) if isinstance(value, list | tuple) else isinstance(value, str | os.PathLike)
+
+
+def _table_cells(row: Sequence[Any]) -> list[str]:
+    """What the console cannot encode is escaped here, so that the columns are measured as they will appear."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return [plain(shown(value)).encode(encoding, "backslashreplace").decode(encoding) for value in row]
+
+
+def _print_table(columns: Sequence[str], rows: Iterator[Sequence[Any]]) -> None:
+    """Nothing is cut short. In a terminal that is too narrow the last column wraps, if that is enough.
+
+    The first rows set the widths, so that millions need no more memory than thousands.
+    """
     import textwrap
 
     from rich.cells import cell_len
 
-    lines = [[plain(shown(value)) for value in row] for row in (columns, *rows)]
+    first = list(islice(rows, _ROWS_MEASURED))
+    lines = [_table_cells(row) for row in (columns, *first)]
     widths = [max(cell_len(line[k]) for line in lines) for k in range(len(columns))]
-    numeric = [all(isinstance(row[k], int | None) for row in rows) for k in range(len(columns))]
+    numeric = [all(type(row[k]) is int or row[k] is None for row in first) for k in range(len(columns))]
     indent = sum(widths[:-1]) + 2 * (len(widths) - 1)
     room = shutil.get_terminal_size().columns - indent if sys.stdout.isatty() else 0
     wraps = bool(widths) and _NARROWEST_WRAPPED <= room < widths[-1]
     lines.insert(1, ["-" * (room if wraps and k == len(widths) - 1 else width) for k, width in enumerate(widths)])
-    for line in lines:
+    for line in chain(lines, map(_table_cells, rows)):
         padding = [" " * (width - cell_len(text)) for text, width in zip(line, widths, strict=True)]
         cells = [pad + text if right else text + pad for text, pad, right in zip(line, padding, numeric, strict=True)]
         if wraps:

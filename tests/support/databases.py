@@ -11,7 +11,8 @@ import pytest
 from sqlalchemy import make_url
 
 from relstore.cli import main
-from relstore.store.connection import Store
+from relstore.store.connection import Store, write_transaction
+from relstore.store.querying import query
 
 
 class Ran(NamedTuple):
@@ -81,3 +82,16 @@ def cli(request, tmp_path, monkeypatch, capsys):
         return Ran(status, *capsys.readouterr())
 
     return run
+
+
+def rows(store, sql):
+    """The rows of a query, as tuples."""
+    with query(store, sql) as found:
+        return list(found.rows)
+
+
+def execute(store, *statements):
+    """Change the database as a user with a SQL client might, whatever its schema."""
+    with store.connect() as connection, write_transaction(connection):
+        for statement in statements:
+            connection.connection.cursor().execute(statement)

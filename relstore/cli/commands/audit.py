@@ -1,5 +1,6 @@
 """`audit`."""
 
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -21,11 +22,14 @@ def audit(
 ) -> None:
     """Prove runs right from their stored rows, without the solvers. Exits 1 if one is rejected."""
     from relstore.audit.verdict import audit_run
+    from relstore.store.runs import run_status
 
     if every == bool(run_ids):
         raise InputError("name the runs to audit, or give --all, but not both.")
     verdicts = []
     with open_history(db) as store, store.reading() as connection, progress_bar("runs audited") as progress:
+        for run_id in run_ids or ():
+            run_status(connection, run_id)
         chosen = run_ids or connection.exec_driver_sql("SELECT id FROM run ORDER BY id").scalars().all()
         for run_id in chosen:
             verdicts.append(audit_run(connection, run_id, exact))
@@ -33,6 +37,8 @@ def audit(
     columns = ["run", "verdict", "subproblem", "rounding_error", "detail"]
     if format == "table":
         columns = ["run", "verdict", *(["rounding_error"] if exact else []), "detail"]
-    print_rows(columns, ([getattr(verdict, name) for name in columns] for verdict in verdicts), format)
+    # The status must tell of a rejected run even if the reader of a pipe has left.
+    with suppress(BrokenPipeError):
+        print_rows(columns, ([getattr(verdict, name) for name in columns] for verdict in verdicts), format)
     if any(found.verdict == "rejected" or (found.verdict == "unfinished" and not every) for found in verdicts):
         raise typer.Exit(CHECK_FAILED)
