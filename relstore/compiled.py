@@ -31,6 +31,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def hot_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays, and so can do without the reference counts that would slow its inner loops."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
 def inlined(function: Function) -> Function:
     """A small piece of a kernel. It is merged into its callers, so passing it arrays costs no reference counting."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

@@ -46,7 +46,7 @@ def dense_networks(draw):
     links = [
         f"{a}{draw(st.sampled_from(signs))}{b} {draw(st.sampled_from(['0.6', '0.99', '0.9999']))}" for a, b in pairs
     ]
-    nodes = {name: "0.97" for name in draw(st.sets(st.sampled_from("sabct"), max_size=1))}
+    nodes = dict.fromkeys(draw(st.sets(st.sampled_from("sabct"), max_size=1)), "0.97")
     targets = draw(st.sampled_from(["t", "at", "abt", "abct"]))
     return network(*links, *(f"{x}-{x} 1" for x in "sabct"), targets=targets, nodes=nodes)
 
@@ -134,7 +134,7 @@ def test_a_hopeless_summary_is_stopped_by_the_memory_limit():
 
 
 def test_states_are_explained_by_name():
-    model = network("s-a 0.9", "s-b 0.9", "a-b 0.9", "a-t 0.9", "b-t 0.9", nodes={"b": "0.9"})
+    model = bridge()
     assert explain(model, Step("split", 3, "AA."), "0 1 2") == "{s, a}* failed {b}"
     assert explain(model, Step("split", 3, "+--|0,4,0|6"), "0 1 2") == "reached {s} a->{b} needs one of {a, b}"
     assert explain(model, Step("series", 0, "0>3"), None) == "one link from s to t"

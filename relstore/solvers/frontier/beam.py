@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relstore.compiled import inlined, kernel
+from relstore.compiled import hot_kernel, inlined, kernel
 
 Array = Any
 _UNPLACED = -1
@@ -115,11 +115,11 @@ def _list_starts(starts: Array, options: Array) -> int:
     return len(starts)
 
 
-@kernel
+@hot_kernel
 def _list_options(
     offsets: Array, neighbours: Array, beam: Beam, row: int, seen: Array, stamp: int, options: Array
 ) -> int:
-    """List (node, change in width, change in cut links). A node that widens nothing is always safe, so it stands alone."""
+    """List (node, change in width, change in cut links). A node that widens nothing is safe, and stands alone."""
     open_ends, listed = beam.open_ends, 0
     for place in range(beam.width[row]):
         member = beam.frontier[row, place]
@@ -142,7 +142,7 @@ def _list_options(
     return listed
 
 
-@kernel
+@hot_kernel
 def _offer(
     options: Array,
     listed: int,
@@ -180,7 +180,7 @@ def _offer(
     return count
 
 
-@kernel
+@hot_kernel
 def _select(rank: Array, count: int, chosen: Array, heap: Array) -> int:
     """Put the best-ranked candidates in `chosen`, best first, by way of a heap whose top is the worst kept."""
     kept = min(count, len(chosen))
@@ -235,7 +235,7 @@ def _copy(source: Array, target: Array, count: int) -> None:
         target[k] = source[k]
 
 
-@kernel
+@hot_kernel
 def _place(offsets: Array, neighbours: Array, beam: Beam, row: int, node: int) -> None:
     unplaced = 0
     for at in range(offsets[node], offsets[node + 1]):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from relstore.compiled import inlined, kernel, prefetch
+from relstore.compiled import hot_kernel, inlined, prefetch
 
 Array = Any
 # What a child is, if not the index of a state. LIKE_FIRST is a second child that equals the first.
@@ -22,7 +22,7 @@ def sized(count: int, unrolled: bool = True) -> Any:
     return (0,) * count if unrolled and count <= 2 else np.empty(count, np.int8)
 
 
-@kernel
+@hot_kernel
 def merge(
     children: Array,
     fates: Array,
@@ -106,7 +106,7 @@ def _settle_leaves(fates: Array, reach: Array, chances: Array, leaves: Array, la
         leaves[-FAILS, lane] += fails
 
 
-@kernel
+@hot_kernel
 def drop(states: Array, reaches: Array, count: int, floor: Array, leaves: Array, moved: Array) -> int:
     """Remove the states whose reach is below `floor` in every lane. `moved` gets each one's new index, or DROPPED."""
     kept = 0
@@ -127,7 +127,7 @@ def drop(states: Array, reaches: Array, count: int, floor: Array, leaves: Array,
     return kept
 
 
-@kernel
+@hot_kernel
 def fates_met(fates: Array) -> int:
     """A bit at `-fate` for each kind of leaf that some branch leads to, even one of no probability."""
     met = 0

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relstore.compiled import inlined, kernel
+from relstore.compiled import hot_kernel, inlined, kernel
 from relstore.solvers.frontier import notation
 from relstore.solvers.frontier.merging import FAILS, LIKE_FIRST, LIVE, WORKS, Array, sized
 from relstore.solvers.frontier.planning import (
@@ -62,7 +62,7 @@ class Partitions:
         return texts
 
 
-@kernel
+@hot_kernel
 def _expand(states: Array, move: Array, layout: Any, ranks: Array, children: Array, fates: Array, words: Any) -> None:
     """Write each state's two children: the item works, then it fails."""
     fields = Fields(*layout)

@@ -23,7 +23,7 @@ _MOST_IN_A_BATCH = 50_000
 
 
 class Pass:
-    """States whose reach is below `floor` are dropped. After `run`, `totals[-fate]` is the mass of each kind of leaf."""
+    """States whose reach is below `floor` are dropped. After `run`, `totals[-fate]` is each kind of leaf's mass."""
 
     def __init__(self, plans: Sequence[Plan], floor: Array | None, recorder: Recorder) -> None:
         self._plans, self._floor, self.recorder = plans, floor, recorder

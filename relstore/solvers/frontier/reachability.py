@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from relstore.compiled import inlined, kernel
+from relstore.compiled import hot_kernel, inlined
 from relstore.solvers.frontier import notation
 from relstore.solvers.frontier.merging import FAILS, LIVE, WORKS, Array, sized
 from relstore.solvers.frontier.planning import (
@@ -69,7 +69,7 @@ class Reachability:
         ]
 
 
-@kernel
+@hot_kernel
 def _expand(
     states: Array, move: Array, slots: int, bits: int, sets: Array, children: Array, fates: Array, limbs: Any
 ) -> None:
@@ -103,7 +103,7 @@ def _enter(sets: Array, slot: int, role: int, end: int) -> int:
     return end + (role == TARGET)
 
 
-@kernel
+@hot_kernel
 def _follow_arc(sets: Array, tail: int, head: int, needs: int, end: int, limbs: Any) -> int:
     """Close the state under a working arc, and return where the needs now end."""
     if _has(sets, _REACHED, head):
@@ -140,7 +140,7 @@ def _reach(sets: Array, head: int, needs: int, end: int, limbs: Any) -> int:
     return end
 
 
-@kernel
+@hot_kernel
 def _conclude(sets: Array, move: Array, needs: int, end: int, limbs: Any) -> int:
     """Let nodes leave, bring the state into its unique form, and return its fate."""
     if move[TARGETS_ENTERED] and end == needs:

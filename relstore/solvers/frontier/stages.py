@@ -16,7 +16,7 @@ from relstore.solvers.problem import Outcome, Problem
 from relstore.trace.recorder import Recorder
 from relstore.trace.steps import Operand, Rule, Step
 
-# A trace predicted to be this share of its limit is counted first, so that a hopeless one is refused before it is stored.
+# A trace predicted to pass this share of its limit is counted first, so that one too long is refused unstored.
 _REHEARSED_SHARE = 0.05
 _FIRST_FLOOR = 1e-5
 # Each new floor aims a little inside the tolerance, since a near miss costs a whole pass more.
