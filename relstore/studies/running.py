@@ -58,6 +58,8 @@ def run_study(
     An item that fails is recorded, and the rest go on. `progress` is told how many items have ended, and what share.
     """
     check_text("study", name)
+    if name.isdigit():
+        raise InputError(f"the name {name!r} would be taken for a run's number; give the study a name with a letter.")
     if not 1 <= jobs <= _MAX_JOBS:
         raise InputError(f"--jobs is {jobs}; use 1 to {_MAX_JOBS}.")
     if scheduler is not None and jobs > 1:

@@ -128,6 +128,7 @@ def test_of_two_rivals_for_an_item_one_completes(store, monkeypatch):
         ("x net.csv --all-pairs --jobs 0", "--jobs is 0"),
         ("x net.csv --all-pairs --scheduler tcp://127.0.0.1:1", "PostgreSQL URL"),
         ("x net.csv missing.csv --each", "missing.csv"),
+        ("7 net.csv --all-pairs", "a name with a letter"),
         ("x", "holds nothing yet"),
     ],
 )

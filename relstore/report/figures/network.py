@@ -1,0 +1,166 @@
+"""A network, with its terminals marked and its components coloured."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, PathPatch, Polygon
+from matplotlib.path import Path
+
+from relstore.models import Network, Question
+from relstore.report.figures.canvas import BLUE, GREEN, INK, MUTED, PAPER, WIDTH, Canvas, Picture, drawing, text_width
+from relstore.report.figures.marks import Marks, law_text
+from relstore.report.figures.placing import Labeller, Points, levelled, place_nodes
+from relstore.report.figures.scales import KEY_HEIGHT
+from relstore.report.words import shortened
+
+MAX_NODES, MAX_LINKS = 600, 2000
+_NAMED_NODES, _NAMED_LINKS = 70, 12
+_MARGIN = np.array([56.0, 26.0])
+_TALLEST, _LONGEST_HOP, _STRETCH = 470, 210, 1.5
+_PLAIN_LINK = "#8f9dab"
+
+
+def network_picture(network: Network, question: Question, marks: Marks) -> Picture:
+    """A network too large to draw is cut down to what lies round its terminals and its weightiest links."""
+    source, targets = network.terminals(question)
+    marked = () if question.all_terminal else targets
+    by_weight = sorted(range(len(network.links)), key=marks.value, reverse=True)
+    nodes = _nearest(network, [source, *marked, *(end for link in by_weight[:10] for end in network.ends[link])])
+    links = [link for link in by_weight if nodes.issuperset(network.ends[link])][:MAX_LINKS]
+    small = len(links) <= _NAMED_LINKS and len(marked) == 1
+    points, height = _points(network, sorted(nodes), links, source, marked[0] if small else None)
+    with drawing("network", height + KEY_HEIGHT) as canvas:
+        sketch = _Sketch(canvas, network, marks, points)
+        sketch.draw(links[::-1], source, marked)
+        sketch.draw_key(question.all_terminal)
+        caption = "Positions are computed from the links, and are not geographic."
+        if (len(nodes), len(links)) != (len(network.nodes), len(network.links)):
+            caption += f" Only {len(nodes):,} nodes and {len(links):,} links are drawn, round the terminals."
+        return canvas.picture(caption)
+
+
+def _nearest(network: Network, seeds: list[int]) -> set[int]:
+    if len(network.nodes) <= MAX_NODES:
+        return set(range(len(network.nodes)))
+    graph = nx.empty_graph(len(network.nodes))
+    graph.add_edges_from(network.ends)
+    first = list(dict.fromkeys(seeds))[:MAX_NODES]
+    return set(first) | set(islice(chain.from_iterable(nx.bfs_layers(graph, first)), MAX_NODES))
+
+
+def _points(
+    network: Network, nodes: list[int], links: list[int], left: int, right: int | None
+) -> tuple[dict[int, Points], float]:
+    """Each node's place on the canvas, and the height that the drawing takes."""
+    row = {node: k for k, node in enumerate(nodes)}
+    hops = [(row[network.ends[link][0]], row[network.ends[link][1]]) for link in links]
+    points = levelled(place_nodes(len(nodes), hops), row[left], None if right is None else row[right])
+    extent = np.maximum(np.ptp(points, axis=0), 1e-6)
+    tallest = min(_TALLEST, 130 + 45 * math.sqrt(len(nodes)))
+    scale = np.minimum(np.array([WIDTH - 2 * _MARGIN[0], tallest]) / extent, _LONGEST_HOP)
+    scale = np.minimum(scale, _STRETCH * scale.min())
+    height = max(extent[1] * scale[1] + 2 * _MARGIN[1], 130)
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    placed = (points - middle) * scale + (WIDTH / 2, KEY_HEIGHT + height / 2)
+    return dict(zip(nodes, placed, strict=True)), height
+
+
+class _Sketch:
+    def __init__(self, canvas: Canvas, network: Network, marks: Marks, points: dict[int, Points]) -> None:
+        self._canvas, self._network, self._marks, self._points = canvas, network, marks, points
+        self._axes = canvas.sheet()
+        self._radius = float(np.clip(26 / math.sqrt(len(points)), 1.6, 7))
+
+    def draw(self, links: list[int], source: int, targets: tuple[int, ...]) -> None:
+        curves = dict(self._curves(links))
+        for link, curve in curves.items():
+            self._draw_link(link, curve)
+        terminals = dict.fromkeys(targets, GREEN) | {source: BLUE}
+        for node in self._points:
+            self._draw_node(node, terminals.get(node))
+        traced = np.array([_along(curve, t) for curve in curves.values() for t in np.linspace(0, 1, 14)])
+        size = WIDTH, self._canvas.height
+        labeller = Labeller(np.array(list(self._points.values())), traced.reshape(-1, 2), size)
+        others = [node for node in self._points if node not in terminals and len(self._points) <= _NAMED_NODES]
+        for node in [*reversed(terminals), *others][:_NAMED_NODES]:
+            self._name_node(labeller, node, terminals.get(node))
+        for link, curve in curves.items() if len(curves) <= _NAMED_LINKS else ():
+            self._name_link(labeller, link, curve)
+
+    def draw_key(self, all_terminal: bool) -> None:
+        entries = [("source", BLUE, "s"), *([] if all_terminal else [("target", GREEN, "D")])]
+        for place, (name, colour, shape) in enumerate(entries):
+            self._axes.add_line(Line2D([24 + 70 * place], [22], marker=shape, color=colour, markersize=6))
+            self._axes.text(33 + 70 * place, 22, name, va="center", fontsize=8.5, color=MUTED)
+        if self._marks.shading:
+            self._marks.shading.draw_key(self._canvas)
+
+    def _curves(self, links: list[int]) -> Iterator[tuple[int, Points]]:
+        """The four control points of each link. Links between the same nodes fan out."""
+        pairs = [tuple(sorted(self._network.ends[link])) for link in links]
+        total, seen = Counter(pairs), Counter[tuple[int, ...]]()
+        for link, pair in zip(links, pairs, strict=True):
+            tail, head = (self._points[end] for end in self._network.ends[link])
+            if pair[0] == pair[1]:
+                reach = 24 + 5 * min(seen[pair], 4)
+                yield link, tail + np.array([(0, 0), (-reach, reach), (reach, reach), (0, 0)])
+            else:
+                dx, dy = self._points[pair[1]] - self._points[pair[0]]
+                bend = np.array([-dy, dx]) * (seen[pair] - (total[pair] - 1) / 2) * min(0.22, 0.5 / total[pair])
+                yield link, np.array([tail, (2 * tail + head) / 3 + bend, (tail + 2 * head) / 3 + bend, head])
+            seen[pair] += 1
+
+    def _draw_link(self, link: int, curve: Points) -> None:
+        colour = self._marks.colour(link, _PLAIN_LINK)
+        width = (1.3 + 2.7 * self._marks.share(link)) * min(0.4 + self._radius / 6, 1.2)
+        path = Path(curve, [Path.MOVETO, *[Path.CURVE4] * 3])
+        patch = PathPatch(path, fill=False, edgecolor=colour, linewidth=width, capstyle="round", clip_on=False)
+        self._canvas.tip(self._axes.add_artist(patch), self._marks.tip(link))
+        if self._network.links[link].directed:
+            spot = _along(curve, 0.64)
+            ahead = _along(curve, 0.65) - spot
+            ahead *= (1.5 + width * 0.7 + self._radius / 2) / max(np.hypot(*ahead), 1e-9)
+            side = np.array([-ahead[1], ahead[0]]) * 0.75
+            corners = [spot + ahead, spot - ahead + side, spot - ahead - side]
+            self._axes.add_artist(Polygon(corners, color=colour, linewidth=0, clip_on=False))
+
+    def _draw_node(self, node: int, terminal: str | None) -> None:
+        x, y = self._points[node]
+        component = self._network.node_components.get(node)
+        if terminal:
+            shape, size = ("s", 1.0) if terminal == BLUE else ("D", 0.88)
+            look: dict[str, Any] = {"marker": shape, "markersize": (8 + 1.5 * self._radius) * size, "color": terminal}
+            self._axes.add_line(Line2D([x], [y], markeredgecolor=PAPER, zorder=3, **look))
+        fill = PAPER if component is None else self._marks.colour(component, _PLAIN_LINK)
+        radius = self._radius * (0.7 if terminal else 1)
+        dot = Circle((x, y), radius, facecolor=fill, edgecolor=PAPER if terminal else MUTED, zorder=4, clip_on=False)
+        dot.set_linewidth(min(self._radius / 4, 1.1))
+        tip = self._network.nodes[node].name if component is None else self._marks.tip(component)
+        self._canvas.tip(self._axes.add_artist(dot), tip)
+
+    def _name_node(self, labeller: Labeller, node: int, terminal: str | None) -> None:
+        if node in self._points:
+            name, _, label = self._network.nodes[node]
+            size = (10.5 if len(self._points) <= 20 else 8) + bool(terminal)
+            look = {"color": terminal or INK, "weight": "bold" if terminal else "normal"}
+            gap = self._radius + (6 if terminal else 2)
+            self._label(labeller, self._points[node], shortened(label or name, 20), size, gap, **look)
+
+    def _name_link(self, labeller: Labeller, link: int, curve: Points) -> None:
+        tail, head, law, _, name = self._network.links[link]
+        text = law_text(law) if name == f"{tail}-{head}" else f"{shortened(name, 14)}: {law_text(law)}"
+        self._label(labeller, _along(curve, 0.5), shortened(text, 32), 8.5, 6, color=MUTED)
+
+    def _label(self, labeller: Labeller, point: Points, text: str, size: float, gap: float, **look: Any) -> None:
+        x, y = labeller.place(point, text_width(text, size), size * 1.15, gap)
+        self._axes.text(x, y, text, fontsize=size, ha="center", va="center", zorder=5, **look)
+
+
+def _along(curve: Points, t: float) -> Points:
+    return np.asarray(np.array([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3]) @ curve)

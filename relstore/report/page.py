@@ -1,0 +1,40 @@
+"""Filling a template. A page has no script, and its policy admits its one stylesheet and nothing from outside."""
+
+import base64
+import hashlib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from relstore.report import words
+from relstore.report.figures.canvas import Picture
+from relstore.version import __version__
+
+_TEMPLATES = Path(__file__).with_name("templates")
+
+
+def render(template: str, pictures: Mapping[str, Picture | None], **values: Any) -> str:
+    rules = sorted({rule for picture in pictures.values() if picture for rule in picture.rules})
+    style = (_TEMPLATES / "report.css").read_text(encoding="utf-8") + "\n".join(rules)
+    style_hash = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
+    shared = {"style": Markup(style), "style_hash": Markup(style_hash), "version": __version__, "pictures": pictures}
+    return _environment().get_template(template).render(shared | values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: words.visible(value) if type(value) is str else value,
+    )
+    filters = words.number, words.chance, words.counted, words.duration, words.nines
+    environment.filters.update({function.__name__: function for function in filters}, thousands="{:,}".format)
+    return environment

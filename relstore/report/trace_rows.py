@@ -1,0 +1,61 @@
+"""The top of a trace, as rows that a template can nest without recursion."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from relstore.numbers.layout import Layout
+from relstore.report.words import number, shortened
+from relstore.trace_tree import Lanes, TraceLine
+
+MAX_LINES, MAX_DEPTH = 400, 24
+_OPEN_LINES = 30
+_STATE_ROOM, _LISTED_OPERANDS = 160, 6
+
+
+class TraceRow(NamedTuple):
+    """`closes` counts the branches that end with this row."""
+
+    line: TraceLine
+    way_in: str
+    subject: str
+    meaning: str
+    numbers: list[tuple[str, str]]
+    branches: bool
+    is_open: bool
+    closes: int
+
+
+def trace_rows(lines: Sequence[TraceLine], layout: Layout) -> list[TraceRow]:
+    """As many whole levels start open as fit on a screen."""
+    depths = sorted(line.depth for line in lines)
+    open_depth = max(depths[_OPEN_LINES] - 1, 1) if len(depths) > _OPEN_LINES else MAX_DEPTH
+    parents = {line.subproblem: line for line in lines if not line.repeated}
+    rows = []
+    for line, next_depth in zip(lines, [*(line.depth for line in lines[1:]), 0], strict=True):
+        numbers = [(name, _lanes(x, layout)) for name in ("reach", "p", "q") if (x := getattr(line, name)) is not None]
+        way_in = "" if line.parent is None else _way_in(line, parents[line.parent])
+        subject = f"on {line.pivot}" if line.pivot else _operands(line.components)
+        meaning = "" if line.meaning in (None, line.pivot) else shortened(str(line.meaning), _STATE_ROOM)
+        nesting = next_depth > line.depth, line.depth < open_depth, max(line.depth - next_depth, 0)
+        rows.append(TraceRow(line, way_in, subject, meaning, numbers, *nesting))
+    return rows
+
+
+def _operands(names: Sequence[str]) -> str:
+    rest = f" and {len(names) - _LISTED_OPERANDS:,} more" * (len(names) > _LISTED_OPERANDS)
+    return f"of {', '.join(names[:_LISTED_OPERANDS])}{rest}" if names else ""
+
+
+def _way_in(line: TraceLine, parent: TraceLine) -> str:
+    if line.via in ("works", "fails"):
+        row = "it" if parent.pivot_step is None else f"#{parent.pivot_step}"
+        return f"{parent.pivot or row} {line.via}"
+    if line.coefficient is not None:
+        return f"{line.coefficient:+} \N{MULTIPLICATION SIGN}"
+    return "pivot" if line.via == "pivot" else ""
+
+
+def _lanes(lanes: Lanes, layout: Layout) -> str:
+    if layout.kind == "alpha-cut" and isinstance(lanes, list):
+        lanes = [lanes[0], lanes[len(lanes) // 2], lanes[-1]]
+    return number(lanes, 3 if isinstance(lanes, list) and len(lanes) > 3 else 5)

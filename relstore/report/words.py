@@ -1,0 +1,72 @@
+"""Numbers and names as a reader should see them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+# What XML cannot hold, and what would hide or reorder the text around it.
+_INVISIBLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_YEAR_SECONDS = 365.25 * 86400
+_UNITS = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1), ("ms", 1e-3))
+DOUBLE_DIGITS = 15
+
+
+def visible(text: str) -> str:
+    return _INVISIBLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def columns(text: str) -> int:
+    """How wide the text is, in Latin letters."""
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
+def shortened(name: str, room: int) -> str:
+    """The name with its middle left out if need be, since long names often differ only at the end."""
+    text = visible(name)
+    if columns(text) <= room:
+        return text
+    kept = max(room * len(text) // columns(text) - 1, 2)
+    return f"{text[: kept - kept // 2]}…{text[-(kept // 2) :]}"
+
+
+def number(value: Any, digits: int = 6) -> str:
+    """Any kind of value, as in a model file. Many nines never round to 1."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key.upper()} {number(part, digits)}" for key, part in value.items())
+    if isinstance(value, list | tuple):
+        is_point = len(value) == 2 and value[0] == value[1]
+        return number(value[0], digits) if is_point else f"[{', '.join(number(end, digits) for end in value)}]"
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if 0.99 < value < 1:
+        nine_digits = int(-math.log10(1 - value))
+        digits = max(digits, min(nine_digits + 4, DOUBLE_DIGITS), nine_digits + 1)
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
+
+
+def chance(value: Any, complement: Any) -> str:
+    """A probability. One too near 1 for a double is written by way of its complement, which kept its digits."""
+    if isinstance(value, float) and isinstance(complement, float) and 0 < complement < 1e-12:
+        return f"1 \N{MINUS SIGN} {number(complement, 4)}"
+    return number(value)
+
+
+def nines(unreliability: float) -> str:
+    return "∞" if unreliability <= 0 else f"{math.floor(max(-math.log10(unreliability), 0) * 100 + 1e-9) / 100:.2f}"
+
+
+def duration(seconds: float) -> str:
+    unit, size = next((pair for pair in _UNITS if seconds >= pair[1]), _UNITS[-1])
+    return f"{number(seconds / size, 3)} {unit}" if seconds else "none"
+
+
+def yearly_downtime(unavailability: float) -> str:
+    return duration(min(max(unavailability, 0), 1) * _YEAR_SECONDS)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
