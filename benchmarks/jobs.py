@@ -14,12 +14,13 @@ from benchmarks.capped import RELSTORE, machine, markdown_table, run_capped
 
 TARGET = 1.6
 _CAP_SECONDS = 900
+_Q_A_KILOMETRE = 6e-6
 
 
 def write_links(topology: str, path: Path) -> None:
-    """The topology's links, each down for a thousandth of the time."""
+    """The topology's links, each down for a share of the time that follows its length."""
     graph = topohub.get(f"sndlib/{topology}", use_names=True)
-    rows = [(link["source"], link["target"], "0.001") for link in graph["edges"]]
+    rows = [(link["source"], link["target"], f"{link['dist'] * _Q_A_KILOMETRE:.3g}") for link in graph["edges"]]
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([("from", "to", "q"), *rows])
 

@@ -12,6 +12,8 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
+from typing import Any
 
 from relstore.errors import RelstoreError, StoreError
 from relstore.store.connection import Store
@@ -19,17 +21,17 @@ from relstore.studies.records import Study
 from relstore.studies.worker import Job, Worker, record_deaths
 
 _ATTEMPTS = 3
-# A forked child would share the parent's database connections and locks.
-_CONTEXT = multiprocessing.get_context("spawn")
 
 
 class _Process:
     """A worker, which says once that it is ready and then answers each position that it is sent."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, store: Store, job: Job) -> None:
+        store.close()
+        context: Any = multiprocessing.get_context("fork" if _can_fork(store) else "spawn")
         self.position: int | None = None
-        self.pipe, theirs = _CONTEXT.Pipe()
-        self._process = _CONTEXT.Process(target=_serve, args=(theirs, job), daemon=True)
+        self.pipe, theirs = context.Pipe()
+        self._process = context.Process(target=_serve, args=(theirs, job), daemon=True)
         self._process.start()
         theirs.close()
 
@@ -55,6 +57,9 @@ class _Process:
     def end(self, at_once: bool) -> None:
         if at_once:
             self._process.kill()
+        # Forked workers hold copies of this end, so closing it would tell them nothing.
+        with suppress(OSError):
+            self.pipe.send(None)
         self.pipe.close()
         self._process.join()
 
@@ -67,7 +72,7 @@ def run_in_processes(store: Store, study: Study, positions: Sequence[int], jobs:
         while waiting or busy:
             for _ in range(min(jobs - len(busy), len(waiting))):
                 with _interrupts_deferred():
-                    busy.append(_Process(job))
+                    busy.append(_Process(store, job))
             ready = wait([process.pipe for process in busy])
             for process in [process for process in busy if process.pipe in ready]:
                 position, alive = process.position, process.survived()
@@ -90,6 +95,15 @@ def run_in_processes(store: Store, study: Study, positions: Sequence[int], jobs:
             process.end(at_once=True)
 
 
+def _can_fork(store: Store) -> bool:
+    """Forking spares a worker its imports. It is safe only with one thread, and with the SQLite file not open."""
+    try:
+        threads, files = list(Path("/proc/self/task").iterdir()), list(Path("/proc/self/fd").iterdir())
+        return len(threads) == 1 and all(file.resolve() != store.path for file in files)
+    except OSError:
+        return False
+
+
 @contextmanager
 def _interrupts_deferred() -> Iterator[None]:
     """A child inherits the mask, so Ctrl-C reaches the parent alone, even while the child is still importing."""
@@ -105,14 +119,15 @@ def _interrupts_deferred() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(pipe: "Connection[str | None, int]", job: Job) -> None:
+def _serve(pipe: "Connection[str | None, int | None]", job: Job) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with Store(job.database) as store, suppress(EOFError, ConnectionError):
         worker = Worker(store, job.study)
         pipe.send(None)
-        while True:
-            pipe.send(worker.run_or_explain(pipe.recv()))
+        while (position := pipe.recv()) is not None:
+            pipe.send(worker.run_or_explain(position))
 
 
 def _end_with_parent() -> None:

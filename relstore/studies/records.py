@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Update, insert, select, text, update
+from sqlalchemy import Connection, bindparam, insert, select, text, update
 
 from relstore.errors import InputError, LimitError, StoreError, suggestion
 from relstore.models import Question
@@ -24,6 +24,10 @@ from relstore.studies.plans import Item, Plan
 # These decide whether a run ends, and never what its answer is, so they may change when a study is resumed.
 LIMITS = ("max_subproblems", "max_memory", "time_limit")
 _STUDY, _ITEM = tables.study, tables.study_item
+# Built once, since building a statement takes longer than running it, and a claim holds the write lock meanwhile.
+_IS_ITEM = (_ITEM.c.study_id == bindparam("study")) & (_ITEM.c.position == bindparam("item"))
+_READ_ITEM = select(_ITEM).join(_STUDY).where(_IS_ITEM, _STUDY.c.uid == bindparam("uid"))
+_UPDATE_OPEN = update(_ITEM).where(_IS_ITEM, _ITEM.c.run_id.is_(None))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,8 +116,7 @@ def open_positions(connection: Connection, study: Study) -> list[int]:
 
 def open_item(connection: Connection, study: Study, position: int) -> tuple[int, Question] | None:
     """The item's model and question, or None if it is completed."""
-    query = select(_ITEM).join(_STUDY).where(_is_item(study, position), _STUDY.c.uid == study.uid)
-    row = connection.execute(query).first()
+    row = connection.execute(_READ_ITEM, {"study": study.id, "item": position, "uid": study.uid}).first()
     if row is None:
         raise StoreError(f"a worker finds no study {study.name!r}; give a --db that means one database everywhere.")
     if row.run_id is not None:
@@ -125,22 +128,15 @@ def open_item(connection: Connection, study: Study, position: int) -> tuple[int,
 
 def claim(connection: Connection, study: Study, position: int, run_id: int) -> None:
     """Call it in the transaction that completes the run. Of two rivals, the row's lock lets one alone succeed."""
-    if not connection.execute(_if_open(study, position).values(run_id=run_id, failure=None, error=None)).rowcount:
+    claimed = {"study": study.id, "item": position, "run_id": run_id, "failure": None, "error": None}
+    if not connection.execute(_UPDATE_OPEN, claimed).rowcount:
         raise AlreadyClaimedError(f"another worker completed this item of the study {study.name!r} first.")
 
 
 def record_failure(store: Store, study: Study, position: int, error: Exception) -> None:
     failure = "stopped" if isinstance(error, LimitError) else "failed"
     with store.writing() as connection:
-        connection.execute(_if_open(study, position).values(failure=failure, error=str(error)))
-
-
-def _is_item(study: Study, position: int) -> ColumnElement[bool]:
-    return (_ITEM.c.study_id == study.id) & (_ITEM.c.position == position)
-
-
-def _if_open(study: Study, position: int) -> Update:
-    return update(_ITEM).where(_is_item(study, position), _ITEM.c.run_id.is_(None))
+        connection.execute(_UPDATE_OPEN, {"study": study.id, "item": position, "failure": failure, "error": str(error)})
 
 
 def _named(connection: Connection, name: str) -> Study | None:

@@ -18,8 +18,10 @@ from relstore.studies.records import save_study
 from tests.support.studying import assert_each_pair_ran_once, count_runs, ring
 
 # Workers import the main script again, so what it does to the solver holds in them too.
+# They are forked, unless the parent has a second thread.
 SCRIPT = """
-import os, sys, time
+import os, sys, threading, time
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 from relstore import solving
 from relstore.cli import main
 
@@ -31,6 +33,8 @@ def troubled(solver, problem, recorder):
     return solve(solver, problem, recorder)
 
 solving.run_solver = troubled
+if {threaded}:
+    threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
 if {guard}:
     sys.exit(main())
 """
@@ -41,9 +45,9 @@ def start(tmp_path):
     """Plan a study of a ring, and start a command that runs it in two jobs and meets trouble in two items."""
     started = []
 
-    def begin(store, database, trouble, guard='__name__ == "__main__"'):
+    def begin(store, database, trouble, threaded=False, guard='__name__ == "__main__"'):
         save_study(store, "pairs", all_pairs(ring(5)), SolveOptions(solver="pull-prune"))
-        (tmp_path / "troubled.py").write_text(SCRIPT.format(trouble=trouble, guard=guard))
+        (tmp_path / "troubled.py").write_text(SCRIPT.format(trouble=trouble, threaded=threaded, guard=guard))
         env = {**os.environ, "RELSTORE_DB": str(database), "PYTHONPATH": str(Path(__file__).parents[2])}
         command = sys.executable, "troubled.py", "batch", "pairs", "--jobs", "2"
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -70,14 +74,14 @@ def has_ended(process):
         return True
 
 
-def stuck(start, store, database):
-    parent = start(store, database, "time.sleep(600)")
+def stuck(start, store, database, threaded):
+    parent = start(store, database, "time.sleep(600)", threaded)
     wait_until(lambda: count_runs(store, "completed") == 4 and count_runs(store, "running") == 2)
     return parent, psutil.Process(parent.pid).children()
 
 
 def test_workers_end_with_a_killed_parent_and_the_study_resumes(start, store, database):
-    parent, children = stuck(start, store, database)
+    parent, children = stuck(start, store, database, threaded=not store.path)
     parent.kill()
     wait_until(lambda: all(map(has_ended, children)))
     assert run_study(store, "pairs").earlier == 4
@@ -85,8 +89,9 @@ def test_workers_end_with_a_killed_parent_and_the_study_resumes(start, store, da
     wait_until(lambda: mark_dead_runs(store) or count_runs(store, "interrupted") == 2)
 
 
-def test_ctrl_c_ends_everything_with_one_line(start, sqlite_store):
-    parent, children = stuck(start, sqlite_store, sqlite_store.path)
+@pytest.mark.parametrize("threaded", [False, True])
+def test_ctrl_c_ends_everything_with_one_line(start, sqlite_store, threaded):
+    parent, children = stuck(start, sqlite_store, sqlite_store.path, threaded)
     os.killpg(parent.pid, signal.SIGINT)
     assert (parent.communicate(timeout=60), parent.returncode) == (("", "relstore: interrupted.\n"), 130)
     wait_until(lambda: all(map(has_ended, children)))
@@ -105,5 +110,5 @@ def test_a_dead_worker_costs_a_retry_and_a_deadly_item_fails_alone(start, sqlite
 
 
 def test_a_script_with_no_main_guard_is_told_so(start, sqlite_store):
-    parent = start(sqlite_store, sqlite_store.path, "pass", guard="True")
+    parent = start(sqlite_store, sqlite_store.path, "pass", threaded=True, guard="True")
     assert "could not start" in parent.communicate(timeout=120)[1] and parent.returncode == 2
