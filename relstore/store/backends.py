@@ -100,7 +100,7 @@ def sqlite_uri(path: Path, setting: str) -> str:
 
 
 def is_writable(path: Path) -> bool:
-    return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+    return (os.access(path, os.W_OK) or not path.exists()) and os.access(path.parent, os.W_OK)
 
 
 def without_secrets(message: str, location: Path | URL) -> str:

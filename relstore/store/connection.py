@@ -16,7 +16,7 @@ from sqlalchemy.exc import DBAPIError
 
 from relstore.errors import InputError, StoreError
 from relstore.store import schema
-from relstore.store.backends import BUSY_SECONDS, locate, make_engine, retry_while_locked, without_secrets
+from relstore.store.backends import BUSY_SECONDS, is_writable, locate, make_engine, retry_while_locked, without_secrets
 
 _REMEDIES = {
     "disk is full": "free some space, or use --trace summary",
@@ -88,6 +88,7 @@ class Store:
     def writing(self) -> Iterator[Connection]:
         """One transaction, committed if the block ends well. On SQLite it holds the write lock, so keep it short."""
         self.prepare()
+        self.check_writable()
         with self.connect() as connection, write_transaction(connection):
             yield connection
 
@@ -104,6 +105,7 @@ class Store:
         """Create the schema, or bring it up to date."""
         if self.path and not self.path.parent.is_dir():
             raise StoreError(f"the folder {self.path.parent} does not exist; create it, or give another --db.")
+        self.check_writable()
         from relstore.store.migrating import migrate
 
         with self.connect() as connection:
@@ -121,6 +123,10 @@ class Store:
         elif condition is not schema.Condition.CURRENT:
             raise schema.unusable(str(self), condition, revision)
         self._checked = True
+
+    def check_writable(self) -> None:
+        if self.path and not is_writable(self.path):
+            raise StoreError(f"{self} or its folder is read-only; make it writable, or give another --db.")
 
     def _explained(self, error: BaseException) -> StoreError:
         cause = error.orig if isinstance(error, DBAPIError) else error

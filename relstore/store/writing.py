@@ -72,6 +72,7 @@ class RunWriter:
 def writing_run(store: Store, columns: Mapping[str, Any], targets: Iterable[str], lanes: int) -> Iterator[RunWriter]:
     """Record a run as running. If the block raises, the run is recorded as stopped, interrupted or failed."""
     store.prepare()
+    store.check_writable()
     run_id = lease = None
     try:
         with store.connect() as connection:

@@ -1,0 +1,51 @@
+"""The command line as a real process, and waiting for what it does."""
+
+import ctypes
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from tests.support.databases import Ran
+
+_ROOT = Path(__file__).parents[2]
+_PR_CAPBSET_DROP, _CAP_DAC_OVERRIDE = 24, 1
+_PATIENCE_SECONDS = 120
+
+
+@contextmanager
+def started(*arguments, env=(), python=("-m", "relstore"), **settings):
+    """A running command, which is killed if the test leaves it so."""
+    environment = {**os.environ, "PYTHONPATH": str(_ROOT), **dict(env)}
+    settings = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | settings
+    command = [sys.executable, *python, *map(str, arguments)]
+    with subprocess.Popen(command, env=environment, encoding="utf-8", **settings) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def finished(process):
+    out, err = process.communicate(timeout=_PATIENCE_SECONDS)
+    return Ran(process.returncode, out, err)
+
+
+def ran(*arguments, **settings):
+    with started(*arguments, **settings) as process:
+        return finished(process)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+def obey_permissions():
+    """For `preexec_fn`: a child of root gives up the right to write to read-only files."""
+    if os.geteuid() == 0 and ctypes.CDLL(None).prctl(_PR_CAPBSET_DROP, _CAP_DAC_OVERRIDE, 0, 0, 0):
+        raise OSError("root could not give up its right to write anywhere")
