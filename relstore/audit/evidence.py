@@ -46,7 +46,7 @@ class Evidence:
         # The row that `steps` last gave out, which is the one to blame.
         self.current: int | None = None
         # No stored number has been through more roundings than there are rows and inputs.
-        self.slack = _LEAST_SLACK + _ROUNDING * (run["subproblems"] + 4 * len(model.components))
+        self.slack = _LEAST_SLACK + _ROUNDING * (int(run["subproblems"]) + 4 * len(model.components))
 
     @cached_property
     def source(self) -> int:
@@ -92,7 +92,8 @@ class Evidence:
     def confirm(self, what: str, stored: Number | None, computed: Number) -> None:
         """A stored number must be the computed one, up to rounding."""
         if stored is not None:
-            close = abs(stored - computed) <= self.slack * abs(computed) + _NEGLIGIBLE
+            # Strictly less, so that a computed infinity is close to nothing.
+            close = abs(stored - computed) < self.slack * abs(computed) + _NEGLIGIBLE
             if close is True or np.all(close):
                 return
         shown = np.asarray(computed, dtype=float).tolist()

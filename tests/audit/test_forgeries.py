@@ -1,0 +1,76 @@
+"""Every solver's runs are forged at random, with the sums made to agree again and the digests recomputed."""
+
+import os
+import random
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from relstore.audit.verdict import audited_solvers
+from relstore.solvers.registry import SOLVERS
+from relstore.solving import solve_and_store
+from relstore.store.models import load_model
+from relstore.store.runs import get_run
+from tests.support import mutations
+from tests.support.flows import flow_reliability
+from tests.support.forging import audited, tampering
+from tests.support.oracle import reliability
+from tests.support.samples import problems_of
+
+ROUNDS = int(os.environ.get("FORGERY_ROUNDS", "4"))
+MOST_SUBPROBLEMS = 130
+WRONG_NUMBERS = "SELECT subproblem, quantity, computed FROM trace_residual WHERE run = :run AND relative > 1e-12"
+
+
+def test_every_solver_has_rules_and_a_page_that_states_them():
+    pages = {page.stem for page in (Path(__file__).parents[2] / "docs/trace-rules").glob("*.md")}
+    assert set(SOLVERS) == audited_solvers() == pages
+
+
+def recompute_values(sql):
+    """Rows with a value of their own take what their formulas now give, and so does the result."""
+    for _ in range(12):
+        if not (wrong := sql(WRONG_NUMBERS).all()):
+            return
+        for row, quantity, computed in wrong:
+            if row is None:
+                sql(f"UPDATE run_lane SET {quantity} = :x WHERE run_id = :run", x=computed or 0.0)
+            elif quantity in ("p", "q"):
+                other = "q" if quantity == "p" else "p"
+                sql(
+                    f"UPDATE subproblem SET {quantity} = :x, {other} = 1 - :x WHERE run_id = :run AND id = {row}",
+                    x=computed,
+                )
+
+
+def claim_is_true(sql, run):
+    """By listing every state of the model as it is now stored."""
+    connection = sql("SELECT 1").connection
+    model, question = load_model(connection, run.model_id), get_run(connection, run.id).question
+    true = reliability(model, question) if question.demand is None else flow_reliability(model, question)
+    works, fails = sql("SELECT works, fails FROM run_lane WHERE run_id = :run").one()
+    return works <= true + 1e-12 and fails <= 1 - true + 1e-12 and not sql(WRONG_NUMBERS).all()
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_forgery_is_accepted_only_if_it_is_still_a_proof(sqlite_store, solver):
+    runs = [solve_and_store(sqlite_store, model, options=options) for model, options in problems_of(solver)]
+    assert {audited(sqlite_store, run).verdict for run in runs} == {"proved"}
+    runs = [run for run in runs if run.subproblems <= MOST_SUBPROBLEMS]
+    chooser, rejected = random.Random(solver), Counter()
+    for forge in (*mutations.OF_NUMBERS, *mutations.OF_THE_TRACE, *mutations.OF_THE_CLAIM) * ROUNDS:
+        run, resum = chooser.choice(runs), forge not in mutations.OF_NUMBERS
+        with tampering(sqlite_store, run, resum) as (sql, verdict):
+            if not (change := forge(sql, chooser)):
+                continue
+            if resum and not sql("SELECT count(reach) FROM subproblem WHERE run_id = :run").scalar():
+                recompute_values(sql)
+            found = verdict()
+            if found.verdict == "rejected":
+                rejected[forge] += "its digest" not in found.detail
+            else:
+                # A changed model or question may have the same proof, as when a spare link is moved.
+                assert forge in mutations.OF_THE_CLAIM and claim_is_true(sql, run), f"{run.model}: {change}"
+    # These were caught by the rules, and not because the forger left a digest wrong.
+    assert all(rejected[forge] for forge in (mutations.number, mutations.dropped_row, mutations.question))
