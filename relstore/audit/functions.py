@@ -6,7 +6,7 @@ This is Bryant's reduced ordered decision diagram, with one operation and no lib
 from relstore.errors import LimitError
 
 FALSE, TRUE = 0, 1
-# About 4 GB.
+# A little over 3 GB.
 MAX_NODES = 20_000_000
 
 
@@ -33,7 +33,7 @@ class Functions:
             if level is not None:
                 known[task] = results[-1] = self._node(level, results.pop(), results[-1])
                 if len(known) + len(nodes) > MAX_NODES:
-                    raise LimitError(f"checking the diagram against the tree needs more than {MAX_NODES:,} nodes.")
+                    raise LimitError(f"the tree needs more than {MAX_NODES:,} nodes, too many to audit.")
             elif f <= TRUE or g == h:
                 results.append(g if f == TRUE else h)
             elif g == TRUE and h == FALSE:
