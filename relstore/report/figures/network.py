@@ -108,7 +108,7 @@ class _Sketch:
         for link, pair in zip(links, pairs, strict=True):
             tail, head = (self._points[end] for end in self._network.ends[link])
             if pair[0] == pair[1]:
-                reach = 24 + 5 * min(seen[pair], 4)
+                reach = 34 + 5 * min(seen[pair], 4)
                 yield link, tail + np.array([(0, 0), (-reach, reach), (reach, reach), (0, 0)])
             else:
                 dx, dy = self._points[pair[1]] - self._points[pair[0]]

@@ -1,0 +1,104 @@
+"""The pages in headless Chromium."""
+
+import shutil
+from contextlib import contextmanager
+from itertools import pairwise
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from relstore.models import Event, Gate, Link, Question, Tree, make_law, make_network
+from relstore.report import run_report, study_report
+from relstore.report.saving import save
+from relstore.solvers.options import SolveOptions
+from relstore.solving import solve_and_store
+from relstore.studies import all_pairs, each_model, run_study, sweep
+from tests.support.building import network
+
+SCRIPT = "<script>console.error('ran')</script>"
+NAMES = ["<x-b>$a_1$", "&lt;\"'{{7*7}}", "</svg><x-b>", "서울\x1b\u202e"]
+SHOWN = [*NAMES[:3], "서울\\x1b\\u202e"]
+LADDER = "s-a a-b s-c c-d a-c b-d b-t d-t"
+FUZZY = make_law({"p": [0.7, 0.8, 0.9]})
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium")
+    if path is None:
+        pytest.skip("needs Debian's chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@contextmanager
+def opened(browser, path, html=None):
+    """The page. Afterwards nothing may have been logged, fetched or made into an element from a name."""
+    if html:
+        save(html, path)
+    page, trouble = browser.new_page(offline=True), []
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("request", lambda request: request.url.startswith((path.as_uri(), "data:")) or trouble.append(request.url))
+    page.goto(path.as_uri())
+    yield page
+    assert page.locator("script, x-b").count() == 0 and trouble == []
+    assert page.evaluate("getComputedStyle(document.querySelector('h1')).fontSize") == "32px"
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.close()
+
+
+def odd_network():
+    links = [Link(a, b, FUZZY, name=f"{SCRIPT}{k}") for k, (a, b) in enumerate(pairwise(NAMES))]
+    return make_network(f"</title>{SCRIPT}", links, question=Question(NAMES[0], (NAMES[-1],)))
+
+
+def odd_tree():
+    gate = Gate(NAMES[0], "or", tuple(NAMES[1:]))
+    return Tree(SCRIPT, "fault-tree", (gate,), tuple(Event(name, FUZZY) for name in NAMES[1:]))
+
+
+def drawn_text(page):
+    return set(page.locator("figure svg text").all_text_contents())
+
+
+@pytest.mark.parametrize("model", [odd_network(), odd_tree()], ids=["network", "tree"])
+def test_names_stay_text_in_a_run(browser, sqlite_store, tmp_path, model):
+    run = solve_and_store(sqlite_store, model, tag=SCRIPT, note=SCRIPT)
+    with opened(browser, tmp_path / "run.html", run_report(sqlite_store, run.id).html) as page:
+        assert page.inner_text("h1") == model.name and page.title().startswith(model.name)
+        assert set(SHOWN) <= drawn_text(page)
+
+
+def test_names_stay_text_in_each_kind_of_study(browser, sqlite_store, tmp_path):
+    model = odd_network()
+    plans = all_pairs(model), sweep(model, "p", "0:1:3", components=[f"{SCRIPT}0"]), each_model([model, odd_tree()])
+    for name, plan in zip(NAMES, plans, strict=False):
+        run_study(sqlite_store, name, plan)
+        with opened(browser, tmp_path / "study.html", study_report(sqlite_store, name)) as page:
+            assert page.inner_text("h1") == name and page.locator("figure svg").is_visible()
+            assert plan.kind != "pairs" or set(SHOWN) <= drawn_text(page)
+
+
+def test_the_trace_expands_and_the_page_prints(browser, sqlite_store, tmp_path):
+    run = solve_and_store(
+        sqlite_store, network(*(f"{ends} 0.9" for ends in LADDER.split())), None, SolveOptions(solver="pull-prune")
+    )
+    with opened(browser, tmp_path / "run.html", run_report(sqlite_store, run.id).html) as page:
+        steps, closed = page.locator(".step:visible"), page.locator(".trace details:not([open]) > summary:visible")
+        at_first = steps.count()
+        closed.first.click()
+        assert steps.count() == at_first + 2 < run.subproblems
+        page.evaluate("document.querySelectorAll('details').forEach(branch => branch.open = true)")
+        assert steps.count() == run.subproblems
+        assert page.locator("main > #provenance").count() == 1
+        assert page.pdf().startswith(b"%PDF")
+
+
+def test_the_papers_page_marks_the_errata(browser, cli, tmp_path):
+    assert cli("papers", "-o", "papers.html")[:2] == (0, "")
+    with opened(browser, tmp_path / "papers.html") as page:
+        assert page.locator(".paper").count() == 5 and page.locator(".mismatch").count() == 0
+        marked = page.locator("#kim tr.erratum td:first-child").all_inner_texts()
+        assert marked == ["1-2-2", "1-2-2-1", "solution"]
+        assert "0.5308" in page.locator("#kim .wrong").all_inner_texts()

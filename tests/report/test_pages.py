@@ -1,0 +1,134 @@
+import html
+import re
+from pathlib import Path
+
+import pytest
+
+from relstore.report import run_report
+from relstore.solvers.options import SolveOptions
+from relstore.solving import solve_and_store
+from relstore.studies import all_pairs, each_model, run_study, sweep
+from tests.support.building import bridge, grid, network
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def words(page):
+    """The text of a page as one line."""
+    return " ".join(html.unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL)).split())
+
+
+def reported(store, model, **options):
+    return words(run_report(store, solve_and_store(store, model, None, SolveOptions(**options)).id).html)
+
+
+def written(cli, subject, *flags, status=0):
+    ran = cli("report", subject, "-o", "page.html", *flags)
+    assert ran.status == status, ran.err
+    return words(Path("page.html").read_text(encoding="utf-8"))
+
+
+def test_a_report_has_the_question_the_answer_the_verdict_and_the_provenance(cli, database, store):
+    run = solve_and_store(store, bridge(), note="for review")
+    page = written(cli, run.id)
+    for expected in ("node s reaches node t", "Reliability 0.97848", "Nines 1.66", "Audit: proved", "for review"):
+        assert expected in page
+    assert run.digest in page and "Not audited" in written(cli, run.id, "--no-audit")
+
+
+def test_downtime_is_given_for_availabilities_and_not_for_missions(sqlite_store):
+    page = reported(sqlite_store, network(("s-t", {"mtbf": 999, "mttr": 1})))
+    assert "Availability 0.999" in page and "Downtime a year 8.77 hours Audit" in page
+    assert "Downtime" not in reported(sqlite_store, network(("s-t", {"rate": "0.001"}), time=10))
+
+
+@pytest.mark.parametrize(
+    ("law", "options", "expected"),
+    [
+        ({"q": "1e-24"}, {}, "Reliability 1 \N{MINUS SIGN} 1e-24 Unreliability 1e-24 Nines 24.00"),
+        ({"p": 1}, {}, "Nines ∞ Downtime a year none"),
+        ({"p": 0}, {}, "Reliability 0 Unreliability 1"),
+        ({"p": [0.6, 0.7, 0.9]}, {}, "0.7 0.6 to 0.9 Unreliability 0.3 0.1 to 0.4"),
+        ({"q": [1e-20, 2e-20, 4e-20]}, {}, "The unreliability as a triangle"),
+        ({"p": [0.6, 0.7, 0.9]}, {"arithmetic": "alpha-cut", "levels": 3}, "0.5 [0.65, 0.8] [0.2, 0.35]"),
+        ({"p": [0.6, 0.7, 0.9]}, {"arithmetic": "standard"}, "Standard fuzzy arithmetic"),
+        (
+            {"p": {"t": 0.8, "i": 0.2, "f": 0.1}},
+            {},
+            "truth 0.8 Reliability: indeterminacy 0.2 Reliability: falsity 0.1",
+        ),
+        ({"p": {"t": [0.7, 0.8], "i": 0.2, "f": 0.1}}, {}, "truth [0.7, 0.8]"),
+    ],
+)
+def test_every_kind_of_number(sqlite_store, law, options, expected):
+    assert expected in reported(sqlite_store, network(("s-t", law)), solver="pull-prune", **options)
+
+
+@pytest.mark.parametrize("name", ["cooling.xml", "server.json", "pipeline.yaml"])
+def test_trees_blocks_and_demands(cli, name):
+    run = cli("solve", EXAMPLES / name, "--time", 100, "--format", "json").json
+    assert f"{run['unreliability']:.6g}".split("e")[0] in written(cli, run["run"])
+
+
+def test_summary_bounded_and_large_runs_say_what_they_are(sqlite_store):
+    summary = reported(sqlite_store, grid(3), trace="summary")
+    assert "Audit: digest only" in summary and "only a count" in summary and "Subproblems at each level" in summary
+    assert "This is not exact" in reported(sqlite_store, grid(6, "0.999"), tolerance=0.1)
+    assert "The first 400 from the top" in reported(sqlite_store, grid(3), solver="pull-prune")
+
+
+def test_an_unfinished_run_gives_its_reason_and_no_answer(cli):
+    cli("solve", EXAMPLES / "plant.yaml", "--max-subproblems", 1)
+    page = written(cli, 1)
+    assert "the run is stopped" in page and "--max-subproblems" in page and "Nines" not in page
+
+
+@pytest.mark.parametrize("forgery", ["UPDATE run_lane SET works = 0.99", "DELETE FROM subproblem WHERE id = 3"])
+def test_a_forged_run_is_reported_as_rejected(cli, sqlite_store, forgery):
+    solve_and_store(sqlite_store, bridge(), None, SolveOptions(solver="pull-prune"))
+    with sqlite_store.writing() as connection:
+        connection.exec_driver_sql(forgery)
+    assert "Audit: rejected" in written(cli, 1, status=1)
+
+
+def test_a_report_changes_nothing_and_is_the_same_each_time(sqlite_store):
+    solve_and_store(sqlite_store, bridge())
+    sqlite_store.close()
+    before = sqlite_store.path.read_bytes()
+    assert run_report(sqlite_store, 1) == run_report(sqlite_store, 1)
+    sqlite_store.close()
+    assert sqlite_store.path.read_bytes() == before
+
+
+def test_each_kind_of_study_gets_its_picture(cli, database, store):
+    chain, options = network("s>a 0.9", "a>t 0.8"), SolveOptions(solver="pull-prune")
+    run_study(store, "pairs", all_pairs(chain), options)
+    run_study(
+        store, "curve", sweep(network(("s-a", {"p": [0.7, 0.8, 0.9]}), "a-t 1"), "p", "0:1:3", components=["a-t"])
+    )
+    run_study(store, "models", each_model([chain, bridge(), network("s-t 0.9", source=None)]), options)
+    assert "from each row's node" in (page := written(cli, "pairs")) and "s to t 2 0.72 0.28" in page
+    assert "Shading spans" in (page := written(cli, "curve")) and "p = 0.5: 0.6" in page
+    assert "2 completed, 1 failed" in (page := written(cli, "models")) and "names no source" in page
+
+
+def test_a_study_with_no_result_yet(cli, sqlite_store):
+    run_study(sqlite_store, "none", all_pairs(bridge()), SolveOptions(solver="pull-prune", max_subproblems=1))
+    assert "not complete: 6 stopped" in written(cli, "none")
+
+
+@pytest.mark.parametrize(
+    ("subject", "output", "said"),
+    [
+        (1, "test.db", "ends in .html"),
+        (1, "missing/page.html", "does not exist"),
+        (1, "folder.html", "is a folder"),
+        (2, "page.html", "there is no run 2"),
+        ("pears", "page.html", "there is no study 'pears'"),
+    ],
+)
+def test_mistakes_get_a_sentence(cli, sqlite_store, subject, output, said):
+    solve_and_store(sqlite_store, bridge())
+    Path("folder.html").mkdir()
+    ran = cli("report", subject, "-o", output)
+    assert ran.status == 2 and said in ran.err and not Path("page.html").exists()
