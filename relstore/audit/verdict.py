@@ -23,9 +23,16 @@ from relstore.store.digest import TraceDigest, run_digest, stored_model_digest
 from relstore.store.traces import BrokenTraceError, read_batches
 
 # What rows of the wrong shape raise while they are taken apart. A proof that cannot be read is no proof.
-_MALFORMED: tuple[type[Exception], ...]
-_MALFORMED = (LookupError, ValueError, TypeError, ArithmeticError, AttributeError, AssertionError)
-_MALFORMED += (StopIteration, RecursionError)
+_MALFORMED = (
+    LookupError,
+    ValueError,
+    TypeError,
+    ArithmeticError,
+    AttributeError,
+    AssertionError,
+    StopIteration,
+    RecursionError,
+)
 _SUMMARY = "the digest matches; a summary trace cannot be checked step by step, so the result is not proved"
 
 

@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from relstore.solvers.options import SolveOptions
 from relstore.store.liveness import mark_dead_runs
 from relstore.studies import all_pairs, run_study, study_results
 from relstore.studies.records import save_study
+from tests.support.processes import wait_until
 from tests.support.studying import assert_each_pair_ran_once, count_runs, ring
 
 # Workers import the main script again, so what it does to the solver holds in them too.
@@ -58,13 +58,6 @@ def start(tmp_path):
     for process in started:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def has_ended(process):
