@@ -46,8 +46,13 @@ _TABLES = {
     ),
     "subproblem_lane": ("run_id:int subproblem:int lane:int", "reach:real? p:real? q:real?"),
     "operand": ("run_id:int subproblem:int position:int", "component:int? step:int? coefficient:big?"),
-    "importance": ("run_id:int component:int lane:int", "birnbaum:real? criticality:real? raw:real? rrw:real?"),
-    "cutset": ("run_id:int rank:int", "size:int probability:real"),
+    "importance": (
+        "run_id:int component:int lane:int",
+        "main_lane:int exact:int q:real birnbaum_low:real? criticality_low:real? raw_low:real? rrw_low:real? "
+        "birnbaum_high:real? criticality_high:real? raw_high:real? rrw_high:real?",
+    ),
+    "cutset_list": ("run_id:int lane:int", "max_order:int? complete:int"),
+    "cutset": ("run_id:int rank:int", "size:int probability:real members:text"),
     "cutset_member": ("run_id:int rank:int component:int", ""),
     "skipped_solver": ("model_id:int question:text number_kind:text solver:text", "reason:text"),
     "paper_run": ("run_id:int paper:text example:text", ""),

@@ -5,7 +5,7 @@ from sqlalchemy import Connection, text
 # The first half of every key is the schema's, so that stores in two schemas of one database do not meet.
 SCHEMA_KEY = "hashtext('relstore ' || coalesce(current_schema(), ''))"
 # The second half is a run's id, or one of these.
-MIGRATION, MODELS = -1, -2
+MIGRATION, MODELS, ANALYSES = -1, -2, -3
 
 
 def lock_until_commit(connection: Connection, key: int) -> None:

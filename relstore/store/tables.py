@@ -116,8 +116,25 @@ operand = _trace_table(
     "operand", *_key("subproblem position"), *_optional(Integer, "component step"), Column("coefficient", BigInteger)
 )
 
-importance = _part_of("run", "importance", *_key("component lane"), *_optional(Double, "birnbaum criticality raw rrw"))
-cutset = _part_of("run", "cutset", *_key("rank"), *_required(Integer, "size"), *_required(Double, "probability"))
+importance = _part_of(
+    "run",
+    "importance",
+    *_key("component lane"),
+    *_required(Integer, "main_lane exact"),
+    *_required(Double, "q"),
+    *_optional(Double, "birnbaum_low criticality_low raw_low rrw_low birnbaum_high criticality_high raw_high rrw_high"),
+)
+cutset_list = _part_of(
+    "run", "cutset_list", *_key("lane"), *_optional(Integer, "max_order"), *_required(Integer, "complete")
+)
+cutset = _part_of(
+    "run",
+    "cutset",
+    *_key("rank"),
+    *_required(Integer, "size"),
+    *_required(Double, "probability"),
+    *_required(Text, "members"),
+)
 cutset_member = _part_of("run", "cutset_member", *_key("rank component"))
 
 skipped_solver = _part_of(

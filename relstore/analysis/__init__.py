@@ -1,0 +1,1 @@
+"""What follows from a stored run: its components' `importance` and its minimal `cutsets`. `storing` keeps both."""

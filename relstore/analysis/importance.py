@@ -1,0 +1,128 @@
+"""How much each component matters to a run's unreliability. docs/analysis.md defines the measures."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from relstore.analysis import passes, precision
+from relstore.analysis.diagram import DROPPED, FAILS, WORKS, Array, Diagram
+from relstore.analysis.options import Limits
+from relstore.analysis.subject import BYTES_A_NODE, Progress, Subject, analysing
+from relstore.store.connection import Store
+from relstore.store.runs import layout_of
+
+MEASURES = "birnbaum", "criticality", "raw", "rrw"
+
+
+class Measures(NamedTuple):
+    """A ratio is infinite if only its denominator is 0, and None if its numerator is too."""
+
+    birnbaum: float | None
+    criticality: float | None
+    raw: float | None
+    rrw: float | None
+
+
+class ComponentImportance(NamedTuple):
+    """One component in one lane. Each measure lies between `low` and `high`, which are equal in an exact result."""
+
+    component: int
+    name: str
+    role: str
+    lane: int
+    q: float
+    low: Measures
+    high: Measures
+
+
+@dataclass(frozen=True)
+class Importance:
+    """`rows` holds every lane, the most critical component of the main lane first. `lanes` names the lanes."""
+
+    run: int
+    exact: bool
+    lanes: tuple[str, ...]
+    main_lane: int
+    rows: list[ComponentImportance]
+    notes: list[str]
+
+    @property
+    def main_rows(self) -> list[ComponentImportance]:
+        return [row for row in self.rows if row.lane == self.main_lane]
+
+
+def compute_importance(
+    store: Store, run_id: int, limits: Limits | None = None, progress: Progress | None = None
+) -> Importance:
+    """The importance of every component of a completed run. Nothing is written."""
+    with analysing(store, run_id, limits, progress) as subject:
+        diagram, p, q = subject.diagram()
+        exact = not (diagram.children[DROPPED + 1 :] == DROPPED).any()
+        lanes = [_lane_bounds(subject, diagram, p[:, lane], q[:, lane], exact) for lane in range(p.shape[1])]
+    components, chances = subject.problem.model.components, q.tolist()
+    lows, highs = ([list(map(_plain, lane[end].T.tolist())) for lane in lanes] for end in (0, 1))
+    main = subject.main_lane
+    rows = [
+        ComponentImportance(k, *components[k][:2], lane, chances[k][lane], lows[lane][k], highs[lane][k])
+        for k in sorted(range(len(components)), key=lambda k: _rank(lows[main][k]))
+        for lane in range(len(lanes))
+    ]
+    return Importance(run_id, exact, subject.layout.names, main, rows, subject.notes + _caveats(subject, exact))
+
+
+def _lane_bounds(subject: Subject, diagram: Diagram, p: Array, q: Array, exact: bool) -> tuple[Array, Array]:
+    """The low and the high end of each measure, indexed [measure, component]."""
+    subject.check()
+    sums = passes.sum_up(diagram, p, q)
+    found = passes.flow_down(diagram, sums)
+    if exact:
+        precision.refine(diagram, sums, found, lambda size: subject.check(size + len(found.reach) * BYTES_A_NODE))
+    # A component that is no pivot changes nothing.
+    given, birnbaum = np.tile(sums.outcomes[diagram.roots[-1]], (len(p), 2, 1)), np.full(len(p), np.nan)
+    passes.through_modules(diagram, found, given, birnbaum)
+    matters, birnbaum = ~np.isnan(birnbaum), np.nan_to_num(birnbaum)
+    if_works, if_fails = given[:, WORKS], given[:, FAILS]
+    if exact:
+        measures = _measures(birnbaum, np.where(birnbaum < 0, if_fails[:, FAILS], if_works[:, FAILS]), p, q)
+        return measures, measures
+    # Only networks drop states, so no measure is negative. Each rises with Birnbaum's and falls with the base.
+    rounding = precision.rounding_error(diagram) * given[:, :, FAILS:].sum(axis=(1, 2))
+    least = np.maximum(birnbaum - if_works[:, DROPPED] - rounding, 0)
+    most = np.minimum(birnbaum + if_fails[:, DROPPED] + rounding, 1) * matters
+    base = if_works[:, FAILS]
+    return _measures(least, base + if_works[:, DROPPED], p, q), _measures(most, base, p, q)
+
+
+def _measures(birnbaum: Array, base: Array, p: Array, q: Array) -> Array:
+    """`base` is the smaller of the two conditional unreliabilities, so that the rest follows by adding."""
+    rise, fall = np.maximum(birnbaum, 0), np.maximum(-birnbaum, 0)
+    unreliability = base + q * rise + p * fall
+    with np.errstate(all="ignore"):
+        ratios = q * birnbaum / unreliability, (base + rise) / unreliability, unreliability / (base + fall)
+    # Adding 0 turns -0 into 0.
+    return np.array([birnbaum, *ratios]) + 0.0
+
+
+def _plain(numbers: list[float]) -> Measures:
+    return Measures(*(None if math.isnan(number) else number for number in numbers))
+
+
+def _rank(measures: Measures) -> tuple[float, float]:
+    """Rounded, so that components which are alike stay in the model's order."""
+    criticality, birnbaum = (-float(f"{number or 0:.9e}") for number in (measures.criticality, measures.birnbaum))
+    return criticality, birnbaum
+
+
+def _caveats(subject: Subject, exact: bool) -> list[str]:
+    notes, run = [], subject.run
+    if not exact:
+        notes.append(
+            f"Run {run.id} dropped improbable states, so these are bounds; a smaller --tolerance narrows them."
+        )
+    if layout_of(run).pairs_opposite_ends:
+        notes.append("Standard arithmetic has no conditional probabilities, so the lanes are those of complement.")
+    if run.question.demand is not None and any(link.law.states for link in subject.problem.network.links):
+        notes.append("A link with states counts as failed at capacity 0, and as working at any other.")
+    return notes

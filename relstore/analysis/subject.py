@@ -1,0 +1,162 @@
+"""The run under analysis: its problem, and a diagram of it that gives the stored answer."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from relstore.analysis import passes
+from relstore.analysis.diagram import DROPPED, FAILS, TERMINALS, WORKS, Array, Collector, Diagram
+from relstore.analysis.options import Limits
+from relstore.errors import LimitError, StoreError
+from relstore.models import Tree
+from relstore.numbers.layout import Layout
+from relstore.solvers.options import SolveOptions
+from relstore.solvers.problem import Problem, make_problem
+from relstore.solvers.registry import SOLVERS
+from relstore.store import tables
+from relstore.store.bulk import rows_of
+from relstore.store.connection import Store
+from relstore.store.models import load_model
+from relstore.store.runs import Run, completed_run, layout_of
+from relstore.store.traces import read_batches
+from relstore.trace.recorder import MemoryLimitError, Recorder, SubproblemLimitError, TimeLimitError
+
+Progress = Callable[[int, float | None], None]
+# The children, three outcomes, the reach, and a place for a longer number.
+BYTES_A_NODE = 48
+_MAX_NODES = 2**31 - 1
+_AGREEMENT = 1e-9
+
+
+@dataclass
+class Subject:
+    """`stored[lane]` is the run's chance of each terminal. `meter` keeps the limits, and `notes` what a user must hear."""
+
+    store: Store
+    run: Run
+    problem: Problem
+    stored: Array
+    meter: Recorder
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def layout(self) -> Layout:
+        return self.problem.lanes.layout
+
+    @property
+    def main_lane(self) -> int:
+        return self.layout.main_lanes[1]
+
+    def check(self, size: float = 0) -> None:
+        """Stop if the time is up, or if this many bytes are too many."""
+        self.meter.need_memory(size)
+        self.meter.check()
+
+    def diagram(self) -> tuple[Diagram, Array, Array]:
+        """A diagram of the run's question, with p and q of its pivots, indexed [pivot, lane]."""
+        run, lanes = self.run, self.problem.lanes
+        p, q = lanes.p, lanes.q
+        solver = "bdd" if isinstance(self.problem.model, Tree) else "frontier"
+        if run.question.demand is not None:
+            diagram, p, q = self._swept_demand()
+        elif (run.solver, run.trace) == (solver, "full"):
+            diagram = self._read()
+        else:
+            diagram = self._solved(solver, None if run.exact else run.options.get("tolerance"))
+            kept = "kept only a summary" if run.trace != "full" else f"has a trace by {run.solver}"
+            self.notes.append(f"Run {run.id} {kept}, so it was solved again in memory by {solver}; the answers agree.")
+        if run.exact and (diagram.children[TERMINALS:] == DROPPED).any():
+            # Where no exact diagram fits, the one at hand still gives bounds.
+            with suppress(LimitError):
+                diagram = self._solved(solver, None)
+                self.notes.append(
+                    f"Run {run.id} dropped impossible states, so it was solved again in memory with them."
+                )
+        self._check_answer(diagram, p, q)
+        return diagram, p, q
+
+    def _read(self) -> Diagram:
+        run, collector = self.run, Collector(downward=self.run.solver == "frontier")
+        self.check((run.subproblems or 0) * BYTES_A_NODE)
+        try:
+            with self.store.reading() as connection:
+                for batch in read_batches(connection, run.id, self.problem.lanes.count):
+                    collector.add(batch)
+                    self.meter.next_id = batch.first + batch.count
+                    self.check()
+            diagram = collector.diagram(run.root or 0)
+        except (LookupError, ValueError):
+            raise self._damaged("makes no decision diagram") from None
+        if not passes.is_ordered(diagram, len(self.problem.lanes.p)):
+            raise self._damaged("makes no decision diagram")
+        return diagram
+
+    def _solved(self, solver: str, tolerance: float | None) -> Diagram:
+        collector = Collector(downward=solver == "frontier")
+        problem = replace(self.problem, options=replace(self.problem.options, tolerance=tolerance))
+        recorder = self._recorder(collector)
+        root = SOLVERS[solver].module.solve(problem, recorder).root
+        recorder.flush()
+        return collector.diagram(root)
+
+    def _swept_demand(self) -> tuple[Diagram, Array, Array]:
+        from relstore.analysis.demand import sweep_demand
+
+        collector = Collector(downward=True)
+        recorder = self._recorder(collector)
+        root, p, q = sweep_demand(self.problem, recorder)
+        recorder.flush()
+        self.notes.append(
+            f"The trace of a demand merges links and skips impossible states, so run {self.run.id} was solved again in "
+            "memory, link by link; the answers agree."
+        )
+        return collector.diagram(root), p, q
+
+    def _recorder(self, collector: Collector) -> Recorder:
+        recorder = self.meter.rehearsal()
+        recorder.sink = collector.add
+        recorder.max_subproblems = max(int(min(self.meter.max_bytes / BYTES_A_NODE, _MAX_NODES)), 1)
+        return recorder
+
+    def _check_answer(self, diagram: Diagram, p: Array, q: Array) -> None:
+        # Under standard arithmetic the outer lanes depend on the solver's formula.
+        lanes = [self.main_lane] if layout_of(self.run).pairs_opposite_ends else range(len(self.stored))
+        for lane in lanes:
+            self.check()
+            found = passes.sum_up(diagram, p[:, lane], q[:, lane]).outcomes[diagram.roots[-1]].copy()
+            # Values above 1 give terms of both signs, so a small sum is not accurate relatively.
+            floor = 1.0 if min(p[:, lane].min(initial=0), q[:, lane].min(initial=0)) < 0 else 1e-290
+            for terminal, name in ((WORKS, "reliability"), (FAILS, "unreliability")):
+                ours, theirs = found[terminal], self.stored[lane, terminal]
+                slack = _AGREEMENT * max(abs(theirs), floor)
+                if not -found[DROPPED] - slack <= ours - theirs <= self.stored[lane, DROPPED] + slack:
+                    raise self._damaged(f"has the {name} {theirs:.12g}, where the analysis finds {ours:.12g}")
+
+    def _damaged(self, fault: str) -> StoreError:
+        return StoreError(f"run {self.run.id} {fault}; check it with `relstore audit {self.run.id}`.")
+
+
+@contextmanager
+def analysing(store: Store, run_id: int, limits: Limits | None, progress: Progress | None) -> Iterator[Subject]:
+    """Load a completed run. A limit that is reached inside the block gets its remedy."""
+    limits = limits or Limits()
+    with store.reading() as connection:
+        run = completed_run(connection, run_id)
+        model = load_model(connection, run.model_id)
+        stored = np.array(rows_of(connection, tables.run_lane, run_id, ("works", "fails", "dropped")), dtype=float)
+    options = SolveOptions(arithmetic="alpha-cut", levels=run.levels) if run.levels else SolveOptions()
+    problem = make_problem(model, run.question, options)
+    meter = Recorder(problem.lanes.count, None, None, limits.max_memory * 2**30, limits.time_limit, progress)
+    try:
+        yield Subject(store, run, problem, stored, meter)
+    except TimeLimitError as error:
+        raise LimitError(f"the analysis of run {run_id} {error}; raise --time-limit.") from None
+    except (MemoryLimitError, SubproblemLimitError):
+        raise LimitError(
+            f"the analysis of run {run_id} needs more than the limit of {limits.max_memory:g} GB of memory; "
+            "raise --max-memory, or ask for less."
+        ) from None
+    except LimitError as error:
+        raise LimitError(f"the analysis of run {run_id} {error}.") from None
