@@ -23,7 +23,7 @@ _BYTES_A_CUTSET, _BYTES_A_MEMBER = 400, 100
 
 
 class Cutset(NamedTuple):
-    """Components, in the model's order, whose failure together fails the system, and the chance that all have failed."""
+    """Components, in the model's order, whose failure together fails the system, and the chance that all fail."""
 
     rank: int
     probability: float

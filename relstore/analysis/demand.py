@@ -8,7 +8,7 @@ far, up to the demand. A node that can fail has a third place, in the cut itself
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def sweep_demand(problem: Problem, recorder: Recorder) -> tuple[int, Array, Arra
         for place, pivot in enumerate(pivots[move.component]):
             last = place + 2 == len(amounts)
             more = fates[-count:] if last else recorder.next_id + count + np.arange(count)
-            children = {"child_1": more, "child_2": fates[place * count : (place + 1) * count]}
+            children: dict[str, Any] = {"child_1": more, "child_2": fates[place * count : (place + 1) * count]}
             recorder.extend(Batch(first=recorder.next_id, count=count, rule="split", level=0, pivot=pivot, **children))
     return root, p, q
 

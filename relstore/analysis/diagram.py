@@ -117,7 +117,7 @@ class Collector:
         return node_of
 
     def _split_layers(self) -> tuple[list[int], list[int]]:
-        """Widths and pivots from the bottom up. An item that no branch of a sweep lived to decide has an empty layer."""
+        """Widths and pivots from the bottom up. An item that no branch lived to decide has an empty layer."""
         widths = np.diff([*(start for start, _ in self._runs), self._splits]).tolist()
         pivots = [pivot for _, pivot in self._runs]
         if not self._downward:

@@ -73,7 +73,8 @@ def _families(diagram: Diagram, room: int, check: Callable[[], None]) -> list[ZB
 def _read_out(diagram: Diagram, roots: list[ZBDDFunction], check: Callable[[], None]) -> Diagram:
     manager = roots[0].manager
     number = {manager.empty(): WORKS, manager.base(): FAILS}
-    variables, children = [], []
+    variables: list[int | None] = []
+    children: list[int] = []
     met: list[ZBDDFunction] = []
 
     def numbered(family: ZBDDFunction) -> int:

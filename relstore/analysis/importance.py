@@ -102,7 +102,7 @@ def _measures(birnbaum: Array, base: Array, p: Array, q: Array) -> Array:
     with np.errstate(all="ignore"):
         ratios = q * birnbaum / unreliability, (base + rise) / unreliability, unreliability / (base + fall)
     # Adding 0 turns -0 into 0.
-    return np.array([birnbaum, *ratios]) + 0.0
+    return np.array([number + 0.0 for number in (birnbaum, *ratios)])
 
 
 def _plain(numbers: list[float]) -> Measures:

@@ -94,7 +94,7 @@ def _fill(heads: Array, room: Array, onward: Array, first_arc: int) -> int:
 
 @kernel
 def spread(graph: Graph, open_arcs: Array, start: int, reached: Array) -> Array:
-    """Mark the nodes that `start` leads to along open arcs, never passing one that is marked. Returns them, nearest first."""
+    """Mark and return, nearest first, the nodes that open arcs lead to from `start` without passing a marked one."""
     first, arcs, heads = graph
     queue = np.empty(len(reached), np.int64)
     queue[0], reached[start] = start, True

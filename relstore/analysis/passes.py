@@ -40,7 +40,8 @@ def sum_up(diagram: Diagram, p: Array, q: Array) -> Sums:
 
 def flow_down(diagram: Diagram, sums: Sums) -> Conditionals:
     layers = len(diagram.pivots)
-    found = Conditionals(np.zeros((layers, 2, TERMINALS)), *np.zeros((2, layers)), np.zeros(len(diagram.children)))
+    shapes = (layers, 2, TERMINALS), (layers,), (layers,), (len(diagram.children),)
+    found = Conditionals(*map(np.zeros, shapes))
     _flow_down(diagram, sums, found, np.zeros((2 * layers, TERMINALS)))
     return found
 

@@ -32,7 +32,7 @@ _AGREEMENT = 1e-9
 
 @dataclass
 class Subject:
-    """`stored[lane]` is the run's chance of each terminal. `meter` keeps the limits, and `notes` what a user must hear."""
+    """`stored[lane]` is the run's chance of each terminal. `meter` keeps the limits. `notes` are for the user."""
 
     store: Store
     run: Run

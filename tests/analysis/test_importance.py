@@ -160,7 +160,7 @@ def test_bounds_hold_on_any_network(runs, model):
 
 def test_a_deep_tree(runs):
     found = by_name(importance_of(runs, chain(3000, "0.5"), trace="summary"))
-    # Below e0 the gates alternate and, or: an even event is reached by k halvings, and the rest fails a third of the time.
+    # Each of the 1,000 events above must leave the outcome open, and the gate below must not fail.
     assert found["e1000"].birnbaum == close(Fraction(2, 3) / 2**1000, 1e-9)
 
 
