@@ -5,14 +5,16 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select
 
+from relstore.analysis.options import Limits
 from relstore.audit.verdict import Verdict, audit_run
 from relstore.models import Model, Network
 from relstore.report.answer import answer_cards, answer_notes, in_full, model_text, question_text, span
 from relstore.report.figures.canvas import Picture
 from relstore.report.figures.charts import membership_picture, neutrosophic_picture, profile_picture
-from relstore.report.figures.marks import Marks, failure_marks, law_text
+from relstore.report.figures.marks import Marks, law_text
 from relstore.report.figures.network import network_picture
 from relstore.report.figures.tree import tree_picture
+from relstore.report.findings import Findings, find
 from relstore.report.page import render
 from relstore.report.trace_rows import MAX_DEPTH, MAX_LINES, trace_rows
 from relstore.store import tables
@@ -33,8 +35,10 @@ class RunReport(NamedTuple):
     verdict: Verdict | None
 
 
-def run_report(store: Store, run_id: int, *, audit: bool = True) -> RunReport:
-    """The page of a run in any state. It only reads the store."""
+def run_report(
+    store: Store, run_id: int, *, audit: bool = True, analysis: bool = True, limits: Limits | None = None
+) -> RunReport:
+    """The page of a run in any state. It only reads the store. `limits` hold the importance and the cut sets."""
     with store.reading() as connection:
         run = get_run(connection, run_id)
         model = load_model(connection, run.model_id)
@@ -42,8 +46,10 @@ def run_report(store: Store, run_id: int, *, audit: bool = True) -> RunReport:
         verdict = audit_run(connection, run_id) if audit else None
         trace, profile = _trace(connection, run) if completed else ({}, None)
         model_digest = connection.scalar(select(tables.model.c.digest).where(tables.model.c.id == run.model_id))
+    trusted = completed and not (verdict and verdict.verdict == "rejected")
+    findings = find(store, run_id, limits) if trusted and analysis else Findings()
     pictures = {
-        "model": _model_picture(model, run, failure_marks(model, run.question)),
+        "model": _model_picture(model, run, findings.marks(model, run.question)),
         "result": _result_picture(model, run),
         "profile": profile,
     }
@@ -60,6 +66,8 @@ def run_report(store: Store, run_id: int, *, audit: bool = True) -> RunReport:
         in_full={name: in_full(getattr(run, name)) for name in ("reliability", "unreliability")},
         inputs=[(name, role, law_text(law)) for name, role, law in model.components[:_LISTED_COMPONENTS]],
         component_count=len(model.components),
+        findings=findings,
+        unreliability=span(run.unreliability).middle,
         trace=trace,
     )
     return RunReport(html, verdict)

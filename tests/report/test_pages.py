@@ -7,7 +7,9 @@ import pytest
 from relstore.report import run_report
 from relstore.solvers.options import SolveOptions
 from relstore.solving import solve_and_store
+from relstore.store.connection import Store
 from relstore.studies import all_pairs, each_model, run_study, sweep
+from tests.support import processes
 from tests.support.building import bridge, grid, network
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -34,6 +36,34 @@ def test_a_report_has_the_question_the_answer_the_verdict_and_the_provenance(cli
     for expected in ("node s reaches node t", "Reliability 0.97848", "Nines 1.66", "Audit: proved", "for review"):
         assert expected in page
     assert run.digest in page and "Not audited" in written(cli, run.id, "--no-audit")
+
+
+def test_importance_and_cut_sets(sqlite_store):
+    """s-a is in series with two parallel links, so the unreliability is 0.1 + 0.9 * 0.2 * 0.5 = 0.19."""
+    page = reported(sqlite_store, network("s-a 0.9", "a-t 0.8", "t-a 0.5"))
+    assert "s-a 0.1 0.4737 0.9 5.263 1.9" in page and "s-a: p 0.9; criticality importance 0.4737" in page
+    assert "s-a 0.1 52.6% a-t t-a 0.1 52.6%" in page and "no other minimal cut sets" in page
+
+
+def test_an_analysis_that_cannot_be_made_leaves_its_reason(cli):
+    Path("xor.yaml").write_text("kind: fault-tree\ngates: {top: {xor: [a, b]}}\nevents: {a: {q: 0.1}, b: {q: 0.7}}")
+    cli("solve", "xor.yaml")
+    assert "No cut sets: the xor gate" in (page := written(cli, 1)) and "Birnbaum" in page
+    assert "No importance measures" in written(cli, 1, "--max-memory", 1e-12)
+    assert "What matters most" not in written(cli, 1, "--no-analysis")
+
+
+def test_a_read_only_database_gives_a_whole_report(tmp_path):
+    (folder := tmp_path / "sealed").mkdir()
+    with Store(folder / "runs.db") as store:
+        solve_and_store(store, bridge())
+    store.path.chmod(0o444)
+    folder.chmod(0o555)
+    done = processes.ran(
+        "report", 1, "--db", store.path, "-o", tmp_path / "a.html", preexec_fn=processes.obey_permissions
+    )
+    folder.chmod(0o755)
+    assert done.status == 0 and "s-a s-b 0.01" in words((tmp_path / "a.html").read_text(encoding="utf-8"))
 
 
 def test_downtime_is_given_for_availabilities_and_not_for_missions(sqlite_store):

@@ -2,10 +2,7 @@
 
 import os
 import signal
-import subprocess
-import sys
-from contextlib import suppress
-from pathlib import Path
+from contextlib import ExitStack
 
 import psutil
 import pytest
@@ -14,7 +11,7 @@ from relstore.solvers.options import SolveOptions
 from relstore.store.liveness import mark_dead_runs
 from relstore.studies import all_pairs, run_study, study_results
 from relstore.studies.records import save_study
-from tests.support.processes import wait_until
+from tests.support.processes import started, wait_until
 from tests.support.studying import assert_each_pair_ran_once, count_runs, ring
 
 # Workers import the main script again, so what it does to the solver holds in them too.
@@ -43,21 +40,15 @@ if {guard}:
 @pytest.fixture
 def start(tmp_path):
     """Plan a study of a ring, and start a command that runs it in two jobs and meets trouble in two items."""
-    started = []
 
     def begin(store, database, trouble, threaded=False, guard='__name__ == "__main__"'):
         save_study(store, "pairs", all_pairs(ring(5)), SolveOptions(solver="pull-prune"))
-        (tmp_path / "troubled.py").write_text(SCRIPT.format(trouble=trouble, threaded=threaded, guard=guard))
-        env = {**os.environ, "RELSTORE_DB": str(database), "PYTHONPATH": str(Path(__file__).parents[2])}
-        command = sys.executable, "troubled.py", "batch", "pairs", "--jobs", "2"
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen(command, cwd=tmp_path, env=env, start_new_session=True, **pipes))
-        return started[-1]
+        (script := tmp_path / "troubled.py").write_text(SCRIPT.format(trouble=trouble, threaded=threaded, guard=guard))
+        command = "batch", "pairs", "--jobs", 2, "--db", database
+        return stack.enter_context(started(*command, python=[script], cwd=tmp_path, start_new_session=True))
 
-    yield begin
-    for process in started:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
+    with ExitStack() as stack:
+        yield begin
 
 
 def has_ended(process):

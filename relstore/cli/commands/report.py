@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from relstore.analysis.options import Limits
 from relstore.cli.app import CHECK_FAILED, command
 from relstore.cli.arguments import DbOption, open_history
 from relstore.cli.output import note
@@ -15,7 +16,9 @@ from relstore.cli.progress import progress_bar
 def report(
     subject: Annotated[str, typer.Argument(metavar="RUN|STUDY", help="A run's number, or a study's name.")],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE.html", help="The page to write.")],
+    limits: Limits,
     no_audit: Annotated[bool, typer.Option("--no-audit", help="Do not audit the run; the page says so.")] = False,
+    no_analysis: Annotated[bool, typer.Option("--no-analysis", help="Leave out importance and cut sets.")] = False,
     db: DbOption = None,
 ) -> None:
     """Write a run or a study as one HTML page that works offline. Exits 1 if the audit rejects the run."""
@@ -25,7 +28,7 @@ def report(
     check_destination(output)
     with open_history(db) as store, progress_bar():
         if subject.isascii() and subject.isdigit():
-            html, verdict = run_report(store, int(subject), audit=not no_audit)
+            html, verdict = run_report(store, int(subject), audit=not no_audit, analysis=not no_analysis, limits=limits)
         else:
             html, verdict = study_report(store, subject), None
     save(html, output)
