@@ -14,7 +14,7 @@ from relstore.report.words import number
 
 KEY_HEIGHT = 44
 # It darkens all the way, so it survives a grey print.
-RAMP = LinearSegmentedColormap.from_list("heat", ["#ccd8e4", "#f1c25d", "#e57f34", "#c0352b", "#67122b"])
+RAMP = LinearSegmentedColormap.from_list("heat", ["#bfcddb", "#f1c25d", "#e57f34", "#c0352b", "#67122b"])
 _WIDE_RATIO = 50
 _KEY_WIDTH = 260
 
@@ -35,7 +35,7 @@ def label_ticks(axis: Axis, logarithmic: bool) -> None:
 class Shading:
     """Colours for values of 0 or more. Over a wide range they cover `decades` powers of ten below the largest."""
 
-    def __init__(self, title: str, values: Iterable[float], decades: int = 6) -> None:
+    def __init__(self, title: str, values: Iterable[float], decades: int = 10) -> None:
         positive = [value for value in values if 0 < value < math.inf] or [1.0]
         self.title, self.logarithmic = title, is_wide(positive)
         high = max(positive)
