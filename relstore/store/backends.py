@@ -23,6 +23,8 @@ _CONNECT_SECONDS = 10
 _LOG_WITHOUT_INDEX = "mode=ro&vfs=unix-none"
 # A mistyped URL must not pass for a path, since paths are printed.
 _LOOKS_LIKE_URL = re.compile(r"[A-Za-z][\w+]+:/|.*(?:://|:[^/\\]*@|password=|\bdbname=)", re.DOTALL | re.IGNORECASE)
+# The rest of such a password would be taken for the host's name, and be looked up and printed.
+_AT_IN_PASSWORD = re.compile(r"://[^:/]*:[^@]*@[^=]*@")
 
 
 def locate(given: str | os.PathLike[str] | None) -> Path | URL:
@@ -34,6 +36,8 @@ def locate(given: str | os.PathLike[str] | None) -> Path | URL:
         except (ArgumentError, ValueError):
             raise StoreError("the database address is malformed; give a file's path or a postgresql URL.") from None
         if url.get_backend_name() in ("postgresql", "postgres"):
+            if _AT_IN_PASSWORD.search(text):
+                raise StoreError("the database address has an @ too many; write one in a password as %40.")
             return url.set(drivername="postgresql+psycopg")
         if url.get_backend_name() != "sqlite":
             raise StoreError(f"{url.get_backend_name()} databases are not supported; use SQLite or PostgreSQL.")
@@ -110,7 +114,4 @@ def without_secrets(message: str, location: Path | URL) -> str:
         )
         for secret in (location.password, *given):
             message = message.replace(secret, "***") if secret else message
-        # An unescaped @ in a password makes the rest of it part of the host's name.
-        if location.host and "@" in location.host:
-            return "its address has an @ too many (write one in a password as %40)"
     return message

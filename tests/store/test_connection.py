@@ -5,6 +5,8 @@ import socket
 import pytest
 from sqlalchemy import make_url
 
+from relstore.errors import StoreError
+from relstore.store.backends import locate
 from tests.support.model_files import EXAMPLES
 
 SECRET = "hunter2"
@@ -37,6 +39,14 @@ def test_a_bad_address_gets_one_sentence_and_no_password(cli, tmp_path, closed_p
         status, out, said = cli(*arguments, "--db", address.format(port=closed_port))
         assert (status, out, said.count("\n")) == (2, "", 1) and SECRET not in said
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("password", ["a@hunter2", "a@hunter2/b", "a@hunter2?b"])
+def test_an_unescaped_at_sign_is_refused_before_any_connection(password):
+    with pytest.raises(StoreError, match="%40") as refusal:
+        locate(f"postgresql://ann:{password}@127.0.0.1/db")
+    assert SECRET not in str(refusal.value)
+    assert locate("postgresql://ann@team:a%40b@127.0.0.1/db?application_name=x@y").password == "a@b"
 
 
 def test_a_working_address_is_never_printed_or_stored(cli, postgres_url):
