@@ -1,9 +1,8 @@
 """Writing a stored model or run to a file."""
 
 import os
-import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Literal
 
@@ -12,6 +11,7 @@ from relstore.models import Model, Tree
 from relstore.store.bundle import write_bundle
 from relstore.store.connection import Store
 from relstore.store.models import find_model, load_model
+from relstore.whole_files import replacing
 
 ModelFormat = Literal["yaml", "json", "mef"]
 Destination = str | os.PathLike[str] | IO[bytes]
@@ -65,7 +65,7 @@ def output_file(store: Store, to: Destination, overwrite: bool) -> Iterator[IO[b
                 yield file
         else:
             _check_replaceable(store, path, overwrite)
-            with _replacing(path) as file:
+            with replacing(path) as file:
                 yield file
     except BrokenPipeError:
         raise
@@ -82,17 +82,3 @@ def _check_replaceable(store: Store, path: Path, overwrite: bool) -> None:
                 raise InputError(f"{path} is a database, and is never overwritten; give another --output.")
         if not overwrite:
             raise InputError(f"{path} exists; give --force to replace it, or another --output.")
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    unfinished = path.with_name(f".relstore-{secrets.token_hex(8)}.part")
-    try:
-        with unfinished.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        unfinished.replace(path)
-    finally:
-        with suppress(OSError):
-            unfinished.unlink()

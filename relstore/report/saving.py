@@ -1,9 +1,9 @@
 """Writing a report to its file."""
 
-import os
 from pathlib import Path
 
 from relstore.errors import InputError
+from relstore.whole_files import replacing
 
 
 def check_destination(path: Path) -> None:
@@ -18,13 +18,9 @@ def check_destination(path: Path) -> None:
 
 def save(html: str, path: Path) -> None:
     """An earlier report stays whole until the new one is."""
-    partial = path.with_name(f".relstore-{os.getpid()}.tmp")
     try:
-        # The policy's hash covers the stylesheet's line ends.
-        partial.write_text(html, encoding="utf-8", newline="\n")
-        partial.replace(path)
+        with replacing(path) as file:
+            # As bytes, since the policy's hash covers the stylesheet's line ends.
+            file.write(html.encode())
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; give another -o.") from None
-    finally:
-        if partial.exists():
-            partial.unlink()

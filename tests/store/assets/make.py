@@ -31,6 +31,8 @@ COMMANDS = (
     ("papers cho-weighted", 0),
     ("compare independent", 0),
     ("batch sweep bridge --sweep p=0.5,0.6", 0),
+    ("importance 2", 0),
+    ("cutsets 2", 0),
 )
 
 
