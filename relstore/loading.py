@@ -10,7 +10,7 @@ from relstore.errors import InputError
 from relstore.formats import read_model
 from relstore.formats.options import ReadOptions
 from relstore.formats.reading import Reading
-from relstore.models import Network
+from relstore.models import Model, Network
 from relstore.store.connection import EmptyStoreError, Store
 from relstore.store.models import find_model, load_model
 
@@ -32,11 +32,16 @@ def obtain_model(
             # The readers say best what is wrong with a path.
             return read_model([Path(given[0])], options, time=time)
         raise
+    return Reading(adjusted(model, options), ())
+
+
+def adjusted(model: Model, options: ReadOptions) -> Model:
+    """Apply the options that do not need a file to a model that has been read already."""
     for field in fields(options):
         if field.name not in _FOR_STORED_MODELS and getattr(options, field.name) != field.default:
-            raise InputError(f"{field.metadata['flag']} is for reading a file, and {given[0]} is a stored model.")
+            raise InputError(f"{field.metadata['flag']} is for reading a file, and {model.name} is a model already.")
     if options.directed is not None:
         if not isinstance(model, Network):
             raise InputError(f"{model.name} is not a network; omit --directed and --undirected.")
         model = model.with_direction(options.directed)
-    return Reading(replace(model, name=options.name) if options.name else model, ())
+    return replace(model, name=options.name) if options.name else model

@@ -1,0 +1,1 @@
+"""The library as users call it: what the commands do, with keywords for their flags."""

@@ -1,0 +1,57 @@
+"""Everything that can stand for a model: files, a stored model's name, a networkx graph, or a mapping."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, Unpack
+
+from relstore.api.keywords import FilePath, ReadKeywords, Request, sort_keywords
+from relstore.formats import Reading, read_model
+from relstore.loading import adjusted, obtain_model
+from relstore.models import Model
+
+if TYPE_CHECKING:
+    from relstore.store.connection import Store
+
+_LOG = logging.getLogger("relstore")
+
+
+class Graph(Protocol):
+    """Any networkx graph."""
+
+    def is_directed(self) -> bool: ...
+
+
+Source = Model | FilePath | Sequence[FilePath] | Graph | Mapping[str, Any]
+
+
+def load(model: Source, /, **keywords: Unpack[ReadKeywords]) -> Model:
+    """Read and check a model without storing it: a file or files, a networkx graph, or a mapping like a model file."""
+    return model_of(model, sort_keywords(keywords, ReadKeywords), None)
+
+
+def model_of(source: Source, request: Request, store: "Store | None") -> Model:
+    """With a store, text that names no file names a stored model. What the commands say on stderr is logged."""
+    model, notes = _read(source, request, store)
+    for note in notes:
+        _LOG.info("%s", note)
+    return model
+
+
+def _read(source: Source, request: Request, store: "Store | None") -> Reading:
+    reading, time = request.reading, request.question.time
+    if isinstance(source, Model):
+        return Reading(adjusted(source, reading), ())
+    if isinstance(source, Mapping):
+        from relstore.formats.native import read_document
+
+        return read_document(source, reading.name or "model", reading)
+    if isinstance(source, str | os.PathLike | Sequence):
+        given = [source] if isinstance(source, str | os.PathLike) else source
+        if store is None:
+            return read_model([Path(path) for path in given], reading, time)
+        return obtain_model(store, given, reading, time)
+    from relstore.formats.graph import from_networkx
+
+    return from_networkx(source, reading)
