@@ -1,0 +1,95 @@
+"""relstore, Graphillion and RePyability side by side, and SCRAM if given trees: `python -m benchmarks.peers`."""
+
+import argparse
+import json
+import math
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks import trees
+from benchmarks.capped import RELSTORE, machine, markdown_table, run_capped
+from benchmarks.contenders import TOOLS
+from benchmarks.networks import Case, grid, sndlib_keys, topology
+from benchmarks.pages import publish
+
+_LARGER = ("gabriel/100/0", "gabriel/200/0", "backbone/north_america", "backbone/africa", "backbone/europe_nosc")
+# Graphillion gives the reliability, so its unreliability has lost digits to the subtraction.
+_RELATIVE, _ABSOLUTE = 1e-9, 1e-13
+
+
+class Timing(NamedTuple):
+    """`seconds` is infinite, and `ending` says why, if the tool gave no answer."""
+
+    seconds: float
+    ending: str
+    unreliability: float | None = None
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g}" if self.ending == "ok" else self.ending
+
+
+def timed(tool: str, case: Case, folder: str, caps: tuple[float, float]) -> Timing:
+    question = case.name, case.written(folder)[0], case.source, case.target
+    measured = run_capped([sys.executable, "-m", "benchmarks.contenders", tool, *question], *caps)
+    if measured.ending != "ok":
+        return Timing(math.inf, "refused" if measured.ending.startswith("exit") else measured.ending)
+    return Timing(ending="ok", **json.loads(measured.stdout))
+
+
+def side_by_side(cases: Sequence[Case], folder: str, caps: tuple[float, float]) -> dict[str, list[Timing]]:
+    results = {}
+    for case in cases:
+        ours, *peers = results[case.name] = [timed(tool, case, folder, caps) for tool in TOOLS]
+        print(case.name, ours, *peers, file=sys.stderr)
+        for answer in (peer.unreliability for peer in peers if peer.unreliability is not None):
+            if not math.isclose(answer, ours.unreliability or math.nan, rel_tol=_RELATIVE, abs_tol=_ABSOLUTE):
+                sys.exit(f"The tools disagree on {case.name}: {ours.unreliability} and {answer}.")
+    return results
+
+
+def whole_processes(folder: str, unit: float, caps: tuple[float, float]) -> Iterator[tuple[str, ...]]:
+    """The `relstore solve` command from start to exit, with its kernels cached and a new database."""
+    exact = grid(12, 12), grid(13, 13), topology("backbone/europe_nosc"), topology("backbone/africa")
+    bounded = (topology("backbone/world"), ("--tolerance", "1e-3"))
+    for case, flags in (*((case, ()) for case in exact), bounded, (grid(40, 40), ())):
+        command = [*RELSTORE, "solve", *case.written(folder), *flags, "--trace", "summary", "--format", "json"]
+        # The first run may compile a kernel.
+        measured = [run_capped([*command, "--db", f"{folder}/{case.name}-{k}.db"], *caps) for k in range(2)][-1]
+        size = f"{json.loads(measured.stdout)['subproblems']:,}" if measured.ending == "ok" else "stopped, with advice"
+        figures = f"{measured.seconds:.2f}", f"{measured.seconds / unit:.3f}", f"{measured.peak_bytes / 2**20:.0f}"
+        ended = size if measured.ending in ("ok", "exit 3") else measured.ending
+        yield " ".join((case.name, *flags)), f"{len(case.links):,}", ended, *figures
+
+
+def _lead(ours: Timing, *peers: Timing) -> str:
+    ratio = min(peer.seconds for peer in peers) / ours.seconds
+    return "" if not math.isfinite(ratio) else f"{ratio:.1f}" if ratio >= 1 else f"{ratio:.2f} (loss)"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=40, help="the time cap of each process")
+    parser.add_argument("--gigabytes", type=float, default=8, help="the memory cap of each process")
+    parser.add_argument("--trees", type=Path, metavar="FOLDER", help="also run these Open-PSA files beside SCRAM")
+    parser.add_argument("--write", action="store_true", help="put the tables into docs/performance.md")
+    options = parser.parse_args()
+    caps = options.seconds, options.gigabytes
+    cases = [*(grid(side, side) for side in (6, 8, 10, 12)), *map(topology, (*sndlib_keys(), *_LARGER))]
+    with tempfile.TemporaryDirectory() as folder:
+        results = side_by_side(cases, folder, caps)
+        rows = [(x.name, len(x.links), *results[x.name], _lead(*results[x.name])) for x in cases]
+        table = markdown_table(("network", "links", *(f"{tool} (s)" for tool in TOOLS), "faster peer / relstore"), rows)
+        setting = f"{machine()}; each process capped at {options.seconds:g} s and {options.gigabytes:g} GB."
+        publish("peers", f"{table}\n\n{setting}", options.write)
+        unit = results["grid10"][1].seconds
+        columns = "network", "links", "subproblems", "seconds", "units", "peak MB"
+        table = markdown_table(columns, whole_processes(folder, unit, caps))
+        publish("processes", f"{table}\n\nOne unit was {unit:.1f} s.", options.write)
+    return trees.main([str(options.trees)]) if options.trees else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
