@@ -19,6 +19,8 @@ from relstore.store.connection import Store
 # The searches rank by rounded logarithms. Sets whose weights are this near are put in order exactly, so many at a time.
 _NEAR = 1e-7
 _TIES_SORTED = 256
+# Minus the logarithm of a chance that no double can tell from 0.
+_IMPOSSIBLE = 800.0
 _BYTES_A_CUTSET, _BYTES_A_MEMBER = 400, 100
 
 
@@ -100,16 +102,15 @@ def _search(subject: Subject, weights: Array, max_order: int | None) -> tuple[It
 
 
 def _weights(chances: Sequence[Fraction]) -> Array:
-    """-log q as whole numbers above 0, which add up exactly in doubles. An impossible failure outweighs all others."""
+    """-log q as whole numbers above 0, which add up exactly in doubles."""
     logs = np.array([_minus_log(chance) for chance in chances])
-    impossible = np.isinf(logs)
-    logs[impossible] = logs[~impossible].sum() + 1
     weights: Array = np.rint(logs * (2.0**52 / (logs.sum() + 1))).astype(np.int64) + 1
     return weights
 
 
 def _minus_log(chance: Fraction) -> float:
-    return max(math.log(chance.denominator) - math.log(chance.numerator), 0) if chance else math.inf
+    weight = math.log(chance.denominator) - math.log(chance.numerator) if chance else math.inf
+    return min(max(weight, 0), _IMPOSSIBLE)
 
 
 def _in_order(found: Iterable[list[int]], chances: Sequence[Fraction]) -> Iterator[tuple[Fraction, tuple[int, ...]]]:

@@ -8,11 +8,11 @@ far, up to the demand. A node that can fail has a third place, in the cut itself
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from relstore.analysis.diagram import FAILS, WORKS, Array
+from relstore.analysis.diagram import DROPPED, FAILS, TERMINALS, WORKS, Array
 from relstore.errors import LimitError
 from relstore.models.law import Law
 from relstore.solvers.frontier.graph import Item, needed_blocks
@@ -27,6 +27,10 @@ _NEAR, _FAR, _CUT = range(3)
 _LARGEST_DEMAND = 1 << 60
 # Copies of a level's tables that exist at once, while they are extended and sorted.
 _COPIES = 4
+_BYTES_A_TABLE = 64
+_FIRST_FLOOR, _FLOOR_STEP = 1e-6, 0.1
+# The terminals' rows come first, and then one that lists the items.
+_FIRST_SPLIT = TERMINALS + 1
 
 
 class _Move(NamedTuple):
@@ -38,33 +42,82 @@ class _Move(NamedTuple):
     leaving: tuple[int, ...]
 
 
-def sweep_demand(problem: Problem, recorder: Recorder) -> tuple[int, Array, Array]:
-    """Record the splits, and return the root with p and q of the pivots.
+class DemandSweep:
+    """`p` and `q` are the pivots' chances, indexed [pivot, lane].
 
     A link's own pivot is whether it carries anything. Each further capacity adds a pivot, numbered after the
     components: whether the link has more than that, given that it has as much.
     """
-    demand, capacities = _whole_capacities(problem)
-    pivots, p, q = _pivots(problem)
-    recorder.add(Step(Rule.WORKS, 0))
-    recorder.add(Step(Rule.FAILS, 0))
-    moves = list(_moves(problem, _items(problem, capacities, recorder), np.min_scalar_type(2 * demand), recorder))
-    if not moves:
-        return FAILS, p, q
-    root, tables = recorder.next_id, np.zeros(1, moves[0].crossing.dtype)
-    for move, ahead in zip(moves, _most_to_come(moves, capacities, demand, recorder), strict=True):
-        if not len(tables):
-            break
-        amounts, first, count = capacities[move.component], recorder.next_id, len(tables)
-        recorder.need_memory(_COPIES * tables.nbytes * math.prod(move.entering) * len(amounts))
-        following = np.concatenate([_advanced(tables, move, amount, demand) for amount in amounts])
-        tables, fates = _merged(following, ahead, demand, first + count * (len(amounts) - 1))
-        for place, pivot in enumerate(pivots[move.component]):
-            last = place + 2 == len(amounts)
-            more = fates[-count:] if last else recorder.next_id + count + np.arange(count)
-            children: dict[str, Any] = {"child_1": more, "child_2": fates[place * count : (place + 1) * count]}
-            recorder.extend(Batch(first=recorder.next_id, count=count, rule="split", level=0, pivot=pivot, **children))
-    return root, p, q
+
+    def __init__(self, problem: Problem, meter: Recorder) -> None:
+        self._demand, self._capacities = _whole_capacities(problem)
+        self._pivots, self.p, self.q = _pivots(problem)
+        self._dtype = np.min_scalar_type(2 * self._demand)
+        self._moves = list(_moves(problem, _items(problem, self._capacities, meter), self._dtype, meter))
+        self._ahead = _most_to_come(self._moves, self._capacities, self._demand, meter) if self._moves else []
+
+    def record(self, recorder: Recorder, tolerance: float | None) -> int:
+        """Record the rows, and return the root. With a tolerance, the least probable subproblems are dropped."""
+        floor = 0.0
+        if tolerance is not None:
+            floor, ended = _FIRST_FLOOR, self._sweep(recorder.rehearsal(), _FIRST_FLOOR)
+            while (ended[DROPPED] > tolerance * ended[FAILS]).any():
+                ended = self._sweep(recorder.rehearsal(), floor := floor * _FLOOR_STEP)
+        self._sweep(recorder, floor)
+        return _FIRST_SPLIT if self._moves else FAILS
+
+    def _sweep(self, recorder: Recorder, floor: float) -> Array:
+        """Returns the mass that ends in each terminal. Without a floor no mass is followed, and that is 0."""
+        for rule in (Rule.WORKS, Rule.FAILS, Rule.DROPPED):
+            recorder.add(Step(rule, 0))
+        recorder.add(Step("block", 0, operands=[Operand(move.component) for move in self._moves]))
+        tables, reach = np.zeros(1, self._dtype), np.ones((1, self.p.shape[1]))
+        ended = np.zeros((TERMINALS, reach.shape[1]))
+        for move, ahead in zip(self._moves, self._ahead, strict=True):
+            if not len(tables):
+                break
+            amounts, pivots = self._capacities[move.component], self._pivots[move.component]
+            size = _COPIES * tables.nbytes * math.prod(move.entering) + _BYTES_A_TABLE * len(tables)
+            recorder.need_memory(size * len(amounts))
+            following = np.concatenate([_advanced(tables, move, amount, self._demand) for amount in amounts])
+            tables, fates = _merged(following, ahead, self._demand)
+            if floor:
+                mass = np.zeros((TERMINALS + len(tables), reach.shape[1]))
+                np.add.at(mass, fates, self._shared_out(reach, pivots))
+                tables, fates, reach = _dropping(tables, fates, mass, floor)
+                ended += mass[:TERMINALS]
+            _record_splits(recorder, pivots, fates.reshape(len(amounts), -1))
+        recorder.flush()
+        return ended
+
+    def _shared_out(self, reach: Array, pivots: Sequence[int]) -> Array:
+        """The reach of every subproblem with each of a component's capacities in turn."""
+        shares = []
+        for pivot in pivots:
+            shares.append(reach * self.q[pivot])
+            reach = reach * self.p[pivot]
+        return np.concatenate([*shares, reach])
+
+
+def _dropping(tables: Array, fates: Array, mass: Array, floor: float) -> tuple[Array, Array, Array]:
+    """The tables that reach the floor in some lane, the fates renumbered, and their reach. Adds to `mass[DROPPED]`."""
+    reach = mass[TERMINALS:]
+    kept = (reach >= floor).any(axis=1)
+    mass[DROPPED] += reach[~kept].sum(axis=0)
+    renamed = np.concatenate((np.arange(TERMINALS), np.where(kept, TERMINALS + np.cumsum(kept) - 1, DROPPED)))
+    return tables[kept], renamed[fates], reach[kept]
+
+
+def _record_splits(recorder: Recorder, pivots: Sequence[int], fates: Array) -> None:
+    """`fates[capacity, subproblem]` is a terminal, or else counts the next level's subproblems from `TERMINALS`."""
+    count = fates.shape[1]
+    rows = np.where(fates < TERMINALS, fates, fates - TERMINALS + recorder.next_id + count * len(pivots))
+    for place, pivot in enumerate(pivots):
+        first = recorder.next_id
+        more = rows[-1] if pivot == pivots[-1] else first + count + np.arange(count)
+        recorder.extend(
+            Batch(first=first, count=count, rule=Rule.SPLIT, level=0, pivot=pivot, child_1=more, child_2=rows[place])
+        )
 
 
 def _working_states(law: Law) -> list[tuple[Fraction, Fraction]]:
@@ -158,12 +211,12 @@ def _most_to_come(
     return ahead[::-1]
 
 
-def _merged(tables: Array, ahead: Array, demand: int, first: int) -> tuple[Array, Array]:
-    """The distinct tables that are undecided, whose rows start at `first`, and the row that each given one leads to."""
+def _merged(tables: Array, ahead: Array, demand: int) -> tuple[Array, Array]:
+    """The distinct tables that are undecided, and each given one's fate: a terminal, or its place after them."""
     flat = np.ascontiguousarray(tables.reshape(len(tables), -1))
     fails = (tables + ahead).reshape(len(tables), -1).min(axis=1) < demand
     undecided = ~fails & (flat.min(axis=1) < demand)
     distinct, places = np.unique(flat[undecided].view(f"V{flat[0].nbytes}").ravel(), return_inverse=True)
     fates = np.where(fails, FAILS, WORKS)
-    fates[undecided] = first + places
+    fates[undecided] = TERMINALS + places
     return distinct.view(tables.dtype).reshape(-1, *tables.shape[1:]), fates

@@ -29,6 +29,10 @@ class Diagram(NamedTuple):
     first_layers: Array
     roots: Array
 
+    @property
+    def drops(self) -> bool:
+        return bool(self.roots[-1] == DROPPED or (self.children[TERMINALS:] == DROPPED).any())
+
     def layers(self, module: int) -> Iterator[tuple[int, slice]]:
         """Each layer of a module with its nodes, from the bottom up."""
         first, end = self.first_layers[module : module + 2].tolist()

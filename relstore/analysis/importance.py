@@ -58,8 +58,8 @@ def compute_importance(
 ) -> Importance:
     """The importance of every component of a completed run. Nothing is written."""
     with analysing(store, run_id, limits, progress) as subject:
-        diagram, p, q = subject.diagram()
-        exact = not (diagram.children[DROPPED + 1 :] == DROPPED).any()
+        diagram, p, q = subject.diagram(bounds_will_do=True)
+        exact = not diagram.drops
         lanes = [_lane_bounds(subject, diagram, p[:, lane], q[:, lane], exact) for lane in range(p.shape[1])]
     components, chances = subject.problem.model.components, q.tolist()
     lows, highs = ([list(map(_plain, lane[end].T.tolist())) for lane in lanes] for end in (0, 1))
@@ -77,17 +77,17 @@ def _lane_bounds(subject: Subject, diagram: Diagram, p: Array, q: Array, exact: 
     subject.check()
     sums = passes.sum_up(diagram, p, q)
     found = passes.flow_down(diagram, sums)
-    if exact:
-        precision.refine(diagram, sums, found, lambda size: subject.check(size + len(found.reach) * BYTES_A_NODE))
     # A component that is no pivot changes nothing.
     given, birnbaum = np.tile(sums.outcomes[diagram.roots[-1]], (len(p), 2, 1)), np.full(len(p), np.nan)
+    if exact:
+        precision.refine(diagram, sums, found, lambda size: subject.check(size + len(found.reach) * BYTES_A_NODE))
     passes.through_modules(diagram, found, given, birnbaum)
     matters, birnbaum = ~np.isnan(birnbaum), np.nan_to_num(birnbaum)
     if_works, if_fails = given[:, WORKS], given[:, FAILS]
     if exact:
         measures = _measures(birnbaum, np.where(birnbaum < 0, if_fails[:, FAILS], if_works[:, FAILS]), p, q)
         return measures, measures
-    # Only networks drop states, so no measure is negative. Each rises with Birnbaum's and falls with the base.
+    # Only networks drop states, and they are monotone, so each measure rises with Birnbaum's and falls with `base`.
     rounding = precision.rounding_error(diagram) * given[:, :, FAILS:].sum(axis=(1, 2))
     least = np.maximum(birnbaum - if_works[:, DROPPED] - rounding, 0)
     most = np.minimum(birnbaum + if_fails[:, DROPPED] + rounding, 1) * matters

@@ -1,4 +1,7 @@
-"""Finding again, in long whole numbers, the differences that doubles cannot be trusted with."""
+"""Finding again the differences that doubles cannot be trusted with: in pairs of doubles, then in long whole numbers.
+
+Both sum a node as its likelier child plus the smaller chance times the gap, so that p + q is exactly 1.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -7,11 +10,17 @@ import numpy as np
 
 from relstore.analysis.diagram import FAILS, TERMINALS, WORKS, Array, Diagram
 from relstore.analysis.passes import Conditionals, Sums
+from relstore.compiled import inlined, kernel
 
 ACCURACY = 1e-9
 # Past the smallest double, so that what is lost in a difference rounds to 0.
 _BITS = 1110
 _CERTAIN = 1 << _BITS
+# The error of a pair of doubles beside that of one, with room for the several operations of a node.
+_PAIR_GAIN = 2.0**-48
+# Below this the lower double of a pair is itself rounded.
+_SMALLEST_PAIR = 1e-270
+_SPLITTER = 2.0**27 + 1
 _BYTES_A_NUMBER = 192
 _NODES_A_SLICE = 1 << 14
 
@@ -22,13 +31,72 @@ def rounding_error(diagram: Diagram) -> float:
 
 
 def refine(diagram: Diagram, sums: Sums, found: Conditionals, check: Callable[[float], None]) -> None:
-    """Overwrite each of `found.differences` that may be off by more than `ACCURACY`. `check` is told the bytes held."""
-    doubtful = rounding_error(diagram) * found.sizes > ACCURACY * np.abs(found.differences)
-    # Values above 1 give sums of both signs, for which that bound does not hold.
-    doubtful |= (sums.chances < 0).any()
+    """Overwrite each of `found.differences` that may be off by more than `ACCURACY`. `check` is told the bytes held.
+
+    `sums.outcomes` is used up.
+    """
+    error = rounding_error(diagram)
+    if (sums.chances < 0).any():
+        # Values above 1 give sums of both signs, for which no such bound holds.
+        doubtful = np.ones(len(diagram.pivots), bool)
+    elif (doubtful := error * found.sizes > ACCURACY * np.abs(found.differences)).any():
+        _in_pairs(diagram, sums, found, doubtful)
+        doubtful &= error * _PAIR_GAIN * found.sizes + _SMALLEST_PAIR > ACCURACY * np.abs(found.differences)
+    if doubtful.any():
+        _in_whole_numbers(diagram, sums, found, doubtful, check)
+
+
+@kernel
+def _in_pairs(diagram: Diagram, sums: Sums, found: Conditionals, doubtful: Array) -> None:
+    children, starts, (fails, chances), (_, differences, sizes, reach) = diagram.children, diagram.starts, sums, found
+    fails[:TERMINALS] = 0
+    fails[FAILS, 0] = 1
+    for layer in range(len(chances)):
+        rare = FAILS if chances[layer, FAILS] <= chances[layer, WORKS] else WORKS
+        total = size = 0.0
+        for node in range(starts[layer], starts[layer + 1]):
+            base, other = children[node, 1 - rare], children[node, rare]
+            gap, rest = _add(fails[other, 0], fails[other, 1], -fails[base, 0], -fails[base, 1])
+            if base != other:
+                total += reach[node] * gap
+                size += reach[node] * (fails[base, 0] + fails[other, 0])
+            high, low = _times(gap, rest, chances[layer, rare])
+            fails[node, 0], fails[node, 1] = _add(fails[base, 0], fails[base, 1], high, low)
+        if doubtful[layer]:
+            differences[layer], sizes[layer] = total if rare == FAILS else -total, size
+
+
+@inlined
+def _exact_sum(a: float, b: float) -> tuple[float, float]:
+    total = a + b
+    part = total - a
+    return total, (a - (total - part)) + (b - part)
+
+
+@inlined
+def _add(a_high: float, a_low: float, b_high: float, b_low: float) -> tuple[float, float]:
+    high, low = _exact_sum(a_high, b_high)
+    return _exact_sum(high, low + (a_low + b_low))
+
+
+@inlined
+def _halves(number: float) -> tuple[float, float]:
+    scaled = _SPLITTER * number
+    upper = scaled - (scaled - number)
+    return upper, number - upper
+
+
+@inlined
+def _times(high: float, low: float, factor: float) -> tuple[float, float]:
+    """Dekker's product: halves of doubles multiply without rounding."""
+    product, (a, b), (c, d) = high * factor, _halves(high), _halves(factor)
+    return product, (((a * c - product) + a * d + b * c) + b * d) + low * factor
+
+
+def _in_whole_numbers(
+    diagram: Diagram, sums: Sums, found: Conditionals, doubtful: Array, check: Callable[[float], None]
+) -> None:
     modules = np.searchsorted(diagram.first_layers, np.flatnonzero(doubtful), side="right") - 1
-    if not len(modules):
-        return
     fails = np.empty(len(diagram.children), object)
     fails[:TERMINALS] = [_CERTAIN * (terminal == FAILS) for terminal in range(TERMINALS)]
     for module in np.unique(modules).tolist():
@@ -48,7 +116,7 @@ def refine(diagram: Diagram, sums: Sums, found: Conditionals, check: Callable[[f
 
 
 def _sum_slice(fails: Array, nodes: slice, children: Array, chances: Array) -> Array:
-    """Fill in these nodes, and return their differences. The smaller chance is used, so that p + q is exactly 1."""
+    """Fill in these nodes, and return their differences."""
     up, down = fails[children[:, WORKS]], fails[children[:, FAILS]]
     gaps: Array = down - up
     p, q = chances.tolist()

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from relstore.analysis import passes
-from relstore.analysis.diagram import DROPPED, FAILS, TERMINALS, WORKS, Array, Collector, Diagram
+from relstore.analysis.diagram import DROPPED, FAILS, WORKS, Array, Collector, Diagram
 from relstore.analysis.options import Limits
+from relstore.analysis.reading import read_structure
 from relstore.errors import LimitError, StoreError
 from relstore.models import Tree
 from relstore.numbers.layout import Layout
@@ -20,7 +21,6 @@ from relstore.store.bulk import rows_of
 from relstore.store.connection import Store
 from relstore.store.models import load_model
 from relstore.store.runs import Run, completed_run, layout_of
-from relstore.store.traces import read_batches
 from relstore.trace.recorder import MemoryLimitError, Recorder, SubproblemLimitError, TimeLimitError
 
 Progress = Callable[[int, float | None], None]
@@ -54,20 +54,21 @@ class Subject:
         self.meter.need_memory(size)
         self.meter.check()
 
-    def diagram(self) -> tuple[Diagram, Array, Array]:
+    def diagram(self, bounds_will_do: bool = False) -> tuple[Diagram, Array, Array]:
         """A diagram of the run's question, with p and q of its pivots, indexed [pivot, lane]."""
         run, lanes = self.run, self.problem.lanes
         p, q = lanes.p, lanes.q
         solver = "bdd" if isinstance(self.problem.model, Tree) else "frontier"
+        tolerance = run.options.get("tolerance") if bounds_will_do and not run.exact else None
         if run.question.demand is not None:
-            diagram, p, q = self._swept_demand()
+            diagram, p, q = self._swept_demand(tolerance)
         elif (run.solver, run.trace) == (solver, "full"):
             diagram = self._read()
         else:
-            diagram = self._solved(solver, None if run.exact else run.options.get("tolerance"))
+            diagram = self._solved(solver, tolerance)
             kept = "kept only a summary" if run.trace != "full" else f"has a trace by {run.solver}"
             self.notes.append(f"Run {run.id} {kept}, so it was solved again in memory by {solver}; the answers agree.")
-        if run.exact and (diagram.children[TERMINALS:] == DROPPED).any():
+        if run.exact and diagram.drops:
             # Where no exact diagram fits, the one at hand still gives bounds.
             with suppress(LimitError):
                 diagram = self._solved(solver, None)
@@ -82,12 +83,12 @@ class Subject:
         self.check((run.subproblems or 0) * BYTES_A_NODE)
         try:
             with self.store.reading() as connection:
-                for batch in read_batches(connection, run.id, self.problem.lanes.count):
+                for batch in read_structure(connection, run.id):
                     collector.add(batch)
                     self.meter.next_id = batch.first + batch.count
                     self.check()
             diagram = collector.diagram(run.root or 0)
-        except (LookupError, ValueError):
+        except (LookupError, TypeError, ValueError):
             raise self._damaged("makes no decision diagram") from None
         if not passes.is_ordered(diagram, len(self.problem.lanes.p)):
             raise self._damaged("makes no decision diagram")
@@ -101,18 +102,17 @@ class Subject:
         recorder.flush()
         return collector.diagram(root)
 
-    def _swept_demand(self) -> tuple[Diagram, Array, Array]:
-        from relstore.analysis.demand import sweep_demand
+    def _swept_demand(self, tolerance: float | None) -> tuple[Diagram, Array, Array]:
+        from relstore.analysis.demand import DemandSweep
 
         collector = Collector(downward=True)
-        recorder = self._recorder(collector)
-        root, p, q = sweep_demand(self.problem, recorder)
-        recorder.flush()
+        sweep = DemandSweep(self.problem, self.meter)
+        root = sweep.record(self._recorder(collector), tolerance)
         self.notes.append(
             f"The trace of a demand merges links and skips impossible states, so run {self.run.id} was solved again in "
             "memory, link by link; the answers agree."
         )
-        return collector.diagram(root), p, q
+        return collector.diagram(root), sweep.p, sweep.q
 
     def _recorder(self, collector: Collector) -> Recorder:
         recorder = self.meter.rehearsal()

@@ -11,10 +11,18 @@ from relstore.analysis.options import Limits
 from relstore.errors import LimitError, StoreError
 from relstore.models import make_law
 from relstore.solvers.problem import make_problem
-from tests.support.analyses import assert_measures, exact_measures, importance_of, measures_from, run_of, runs
+from tests.support.analyses import (
+    assert_measures,
+    cutsets_of,
+    exact_measures,
+    importance_of,
+    measures_from,
+    run_of,
+    runs,
+)
 from tests.support.building import bridge, grid, network, networks
 from tests.support.databases import execute
-from tests.support.flows import flow_model, flow_networks, flow_reliability, fuzzy_flows
+from tests.support.flows import flow_grid, flow_model, flow_networks, flow_reliability, fuzzy_flows
 from tests.support.oracle import close, works_chance
 from tests.support.trees import chain, tree, trees
 
@@ -87,11 +95,11 @@ def test_tiny_unreliabilities_keep_their_digits(runs):
     assert_measures(importance_of(runs, model).rows, exact_measures(model))
 
 
-@pytest.mark.parametrize("q", ["1e-9", "1e-30", "1e-140"])
+@pytest.mark.parametrize("q", ["1e-4", "1e-9", "1e-12", "1e-30", "1e-140"])
 def test_a_component_that_hardly_matters_keeps_its_digits(runs, q):
     # Repeated events keep the tree one diagram, in which a's effect is a small difference of large chances.
-    gates = {"top": "or g h i", "g": "and a b c", "h": "and b d", "i": "and d e", "j": "and c e"}
-    model = tree(gates | {"top": "or g h i j"}, {"a": "0.3", "b": q, "c": q, "d": "0.4", "e": "0.7"})
+    gates = {"top": "or g h i j", "g": "and a b c", "h": "and b d", "i": "and d e", "j": "and c e"}
+    model = tree(gates, {"a": "0.3", "b": q, "c": q, "d": "0.4", "e": "0.7"})
     assert_measures(importance_of(runs, model).rows, exact_measures(model))
     links = [("s-a", "0.5"), ("s-b", "0.5"), ("a-b", "0.5"), ("a-t", {"q": q}), ("b-t", {"q": q})]
     assert_measures(importance_of(runs, network(*links)).rows, exact_measures(network(*links)))
@@ -150,7 +158,17 @@ def test_a_tolerance_gives_bounds_around_the_exact_measures(runs, trace):
     assert first.high.criticality - first.low.criticality < 3e-3
 
 
-@given(networks(max_links=8, failing_nodes=True))
+def test_a_demand_with_a_tolerance_gives_bounds(runs):
+    model = flow_grid(4, 4, 3, "0.999")
+    exact, bounded = by_name(importance_of(runs, model)), importance_of(runs, model, tolerance=1e-2)
+    assert not bounded.exact
+    for row in bounded.rows:
+        assert all(low <= x <= high for low, x, high in zip(row.low, exact[row.name], row.high, strict=True))
+    assert bounded.rows[0].high.criticality - bounded.rows[0].low.criticality < 3e-2
+    assert cutsets_of(runs, model, tolerance=1e-2).rows == cutsets_of(runs, model).rows
+
+
+@given(networks(max_links=8, failing_nodes=True) | flow_networks(max_links=6, distributions=False, failing_nodes=True))
 def test_bounds_hold_on_any_network(runs, model):
     expected = exact_measures(model)
     for row in importance_of(runs, model, tolerance=0.5).rows:
