@@ -55,7 +55,7 @@ def compute_cutsets(
 ) -> Cutsets:
     """The most probable minimal cut sets of a completed run, by its main lane. Nothing is written."""
     options = options or CutsetOptions()
-    with analysing(store, run_id, limits, progress) as subject:
+    with analysing(store, run_id, limits, progress, "lower --limit if it is large") as subject:
         chances = subject.problem.lanes.exact()[1][:, subject.main_lane].tolist()
         _check_meaning(subject, chances)
         found, total = _search(subject, _weights(chances), options.max_order)

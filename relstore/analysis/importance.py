@@ -57,7 +57,7 @@ def compute_importance(
     store: Store, run_id: int, limits: Limits | None = None, progress: Progress | None = None
 ) -> Importance:
     """The importance of every component of a completed run. Nothing is written."""
-    with analysing(store, run_id, limits, progress) as subject:
+    with analysing(store, run_id, limits, progress, "bound a network with `solve --tolerance`") as subject:
         diagram, p, q = subject.diagram(bounds_will_do=True)
         exact = not diagram.drops
         lanes = [_lane_bounds(subject, diagram, p[:, lane], q[:, lane], exact) for lane in range(p.shape[1])]

@@ -139,8 +139,10 @@ class Subject:
 
 
 @contextmanager
-def analysing(store: Store, run_id: int, limits: Limits | None, progress: Progress | None) -> Iterator[Subject]:
-    """Load a completed run. A limit that is reached inside the block gets its remedy."""
+def analysing(
+    store: Store, run_id: int, limits: Limits | None, progress: Progress | None, other_way: str
+) -> Iterator[Subject]:
+    """Load a completed run. A limit that is reached inside the block gets its remedy, and `other_way` too."""
     limits = limits or Limits()
     with store.reading() as connection:
         run = completed_run(connection, run_id)
@@ -156,7 +158,7 @@ def analysing(store: Store, run_id: int, limits: Limits | None, progress: Progre
     except (MemoryLimitError, SubproblemLimitError):
         raise LimitError(
             f"the analysis of run {run_id} needs more than the limit of {limits.max_memory:g} GB of memory; "
-            "raise --max-memory, or ask for less."
+            f"raise --max-memory, or {other_way}."
         ) from None
     except LimitError as error:
         raise LimitError(f"the analysis of run {run_id} {error}.") from None
