@@ -33,7 +33,7 @@ class Functions:
             if level is not None:
                 known[task] = results[-1] = self._node(level, results.pop(), results[-1])
                 if len(known) + len(nodes) > MAX_NODES:
-                    raise LimitError(f"the tree needs more than {MAX_NODES:,} nodes, too many to audit.")
+                    raise LimitError(f"the tree needs more than {MAX_NODES:,} nodes to check")
             elif f <= TRUE or g == h:
                 results.append(g if f == TRUE else h)
             elif g == TRUE and h == FALSE:

@@ -16,7 +16,7 @@ from relstore.audit.chances import lane_names
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
 from relstore.audit.stored_model import read_model
-from relstore.errors import InputError
+from relstore.errors import InputError, LimitError
 from relstore.store import tables
 from relstore.store.bulk import rows_of
 from relstore.store.digest import TraceDigest, run_digest, stored_model_digest
@@ -33,6 +33,7 @@ _MALFORMED = (
     StopIteration,
     RecursionError,
 )
+_REJECTING = (Flaw, BrokenTraceError, *_MALFORMED)
 _SUMMARY = "the digest matches; a summary trace cannot be checked step by step, so the result is not proved"
 
 
@@ -41,7 +42,7 @@ class Verdict:
     """`subproblem` is the first bad one. `rounding_error` is the result's largest relative error, from `exact`."""
 
     run: int
-    verdict: Literal["proved", "digest only", "rejected", "unfinished"]
+    verdict: Literal["proved", "digest only", "rejected", "unfinished", "too large"]
     detail: str
     subproblem: int | None = None
     rounding_error: float | None = None
@@ -70,7 +71,9 @@ def audit_run(connection: Connection, run_id: int, exact: bool = False) -> Verdi
             return Verdict(run_id, "rejected", altered) if altered else Verdict(run_id, "digest only", _SUMMARY)
         evidence = Evidence(connection, run, read_model(connection, model["id"], model["kind"]), exact)
         rounding_error = _check_proof(evidence, level_counts)
-    except (Flaw, BrokenTraceError, *_MALFORMED) as error:
+    except LimitError as error:
+        return Verdict(run_id, "rejected" if altered else "too large", altered or f"{error}, so it is not proved")
+    except _REJECTING as error:
         reason = getattr(error, "reason", f"it is malformed ({type(error).__name__}: {error})")
         subproblem = getattr(error, "subproblem", None)
         if subproblem is None and evidence:

@@ -2,7 +2,6 @@ import pytest
 from hypothesis import given, settings
 
 from relstore.audit import functions
-from relstore.errors import LimitError
 from relstore.solvers.options import SolveOptions
 from relstore.solving import solve_and_store
 from tests.support.forging import audited, forged, steps_of, tampering
@@ -142,8 +141,9 @@ def test_a_branch_that_is_switched_off_is_not_built(sqlite_store, monkeypatch):
     assert audited(sqlite_store, run).verdict == "proved"
 
 
-def test_the_checker_stops_at_its_limit_without_a_verdict(sqlite_store, monkeypatch):
+def test_a_run_past_the_checkers_limit_is_neither_proved_nor_rejected(sqlite_store, cli, monkeypatch):
     run, _ = stored(sqlite_store)
     monkeypatch.setattr(functions, "MAX_NODES", 10)
-    with pytest.raises(LimitError, match="more than 10 nodes"):
-        audited(sqlite_store, run)
+    assert audited(sqlite_store, run).verdict == "too large"
+    status, said, _ = cli("audit", "--all")
+    assert status == 3 and "more than 10 nodes to check, so it is not proved" in said

@@ -9,7 +9,7 @@ from relstore.cli.app import CHECK_FAILED, command
 from relstore.cli.arguments import DbOption, FormatOption, open_history
 from relstore.cli.output import print_rows
 from relstore.cli.progress import progress_bar
-from relstore.errors import InputError
+from relstore.errors import InputError, LimitError
 
 
 @command("audit", "audit 7 --exact", "audit --all")
@@ -42,3 +42,5 @@ def audit(
         print_rows(columns, ([getattr(verdict, name) for name in columns] for verdict in verdicts), format)
     if any(found.verdict == "rejected" or (found.verdict == "unfinished" and not every) for found in verdicts):
         raise typer.Exit(CHECK_FAILED)
+    if any(found.verdict == "too large" for found in verdicts):
+        raise typer.Exit(LimitError.exit_status)
