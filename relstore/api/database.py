@@ -6,13 +6,15 @@ import operator
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from sqlalchemy import Connection
 
 from relstore import comparing, diffing, exporting, trace_tree
+from relstore.analysis.options import CutsetOptions, Limits
 from relstore.api.keywords import FilePath, Keywords, ReadKeywords, sort_keywords
-from relstore.api.sources import Source, model_of
+from relstore.api.sources import Source, log_notes, model_of
 from relstore.audit.verdict import Verdict, audit_run
 from relstore.errors import InputError
 from relstore.solving import solve_and_store
@@ -123,6 +125,58 @@ class Database:
         """Check a run from its stored rows. Only a `verdict` of "proved" is a proof."""
         with self._reading() as connection:
             return audit_run(connection, _id(run), exact)
+
+    def importance(
+        self, run: RunReference, /, *, store: bool = True, max_memory: float = 4.0, time_limit: float | None = None
+    ) -> Rows:
+        """A row for each component and lane, most critical first. A run with bounds gives (low, high) pairs."""
+        from relstore.analysis.importance import MEASURES, compute_importance
+        from relstore.analysis.storing import store_importance
+
+        found = compute_importance(self._store, _id(run), Limits(max_memory=max_memory, time_limit=time_limit))
+        log_notes(found.notes)
+        if store:
+            store_importance(self._store, found)
+        rows = (
+            (x.name, x.role, found.lanes[x.lane], x.q, *(x.low if found.exact else zip(x.low, x.high, strict=True)))
+            for x in found.rows
+        )
+        return _rows(("component", "role", "lane", "q", *MEASURES), rows)
+
+    def cutsets(
+        self,
+        run: RunReference,
+        /,
+        *,
+        limit: int = 100,
+        max_order: int | None = None,
+        store: bool = True,
+        max_memory: float = 4.0,
+        time_limit: float | None = None,
+    ) -> Rows:
+        """The minimal cut sets, most probable first."""
+        from relstore.analysis.cutsets import compute_cutsets
+        from relstore.analysis.storing import store_cutsets
+
+        limits = Limits(max_memory=max_memory, time_limit=time_limit)
+        found = compute_cutsets(self._store, _id(run), CutsetOptions(limit=limit, max_order=max_order), limits)
+        log_notes(found.notes)
+        if store:
+            store_cutsets(self._store, found)
+        rows = ((row.rank, len(row.names), row.probability, row.names) for row in found.rows)
+        return _rows(("rank", "size", "probability", "members"), rows)
+
+    def report(self, subject: RunReference | str, path: FilePath, /) -> None:
+        """Write a run, or the study of this name, as one HTML page."""
+        from relstore.report import run_report, study_report
+        from relstore.report.saving import check_destination, save
+
+        check_destination(Path(path))
+        mark_dead_runs(self._store)
+        if isinstance(subject, str):
+            save(study_report(self._store, subject), Path(path))
+        else:
+            save(run_report(self._store, _id(subject))[0], Path(path))
 
     def diff(self, first: RunReference, second: RunReference, /) -> list[diffing.Difference]:
         with self._reading() as connection:

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Unpack
 
@@ -32,11 +32,16 @@ def load(model: Source, /, **keywords: Unpack[ReadKeywords]) -> Model:
 
 
 def model_of(source: Source, request: Request, store: "Store | None") -> Model:
-    """With a store, text that names no file names a stored model. What the commands say on stderr is logged."""
+    """With a store, text that names no file names a stored model."""
     model, notes = _read(source, request, store)
+    log_notes(notes)
+    return model
+
+
+def log_notes(notes: Iterable[str]) -> None:
+    """What the commands say on stderr, the library logs."""
     for note in notes:
         _LOG.info("%s", note)
-    return model
 
 
 def _read(source: Source, request: Request, store: "Store | None") -> Reading:
