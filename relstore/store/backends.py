@@ -88,15 +88,17 @@ def _setting(path: Path) -> str:
 
 
 def retry_while_locked(driver: Any, statement: str) -> None:
-    deadline = time.monotonic() + _LOCKED_SECONDS
+    """Pauses grow with the wait. SQLite's own start at 1 ms, which is as long as a small run holds the lock."""
+    started = time.monotonic()
     while True:
         try:
             driver.execute(statement)
             return
         except sqlite3.OperationalError as error:
-            if "locked" not in str(error) or time.monotonic() > deadline:
+            waited = time.monotonic() - started
+            if "locked" not in str(error) or waited > _LOCKED_SECONDS:
                 raise
-            time.sleep(0.01)
+            time.sleep(min(waited / 20, 0.01))
 
 
 def sqlite_uri(path: Path, setting: str) -> str:

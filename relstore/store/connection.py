@@ -146,7 +146,7 @@ def write_transaction(connection: Connection) -> Iterator[None]:
 
 def _take_write_lock(driver: Any) -> None:
     """A read that turned into a write would fail at once, so the lock comes first. Short waits let Ctrl-C through."""
-    driver.execute("PRAGMA busy_timeout = 250")
+    driver.execute("PRAGMA busy_timeout = 0")
     try:
         retry_while_locked(driver, "BEGIN IMMEDIATE")
     finally:
