@@ -1,0 +1,123 @@
+import logging
+from dataclasses import fields
+from fractions import Fraction
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import relstore
+from relstore.api.keywords import Keywords
+from relstore.formats.options import ReadOptions
+from relstore.solvers.options import QuestionOptions, SolveOptions
+from tests.support.oracle import close
+
+PLANT = Path(__file__).parents[1] / "examples" / "plant.yaml"
+PAIR = {
+    "name": "pair",
+    "source": "s",
+    "targets": ["t"],
+    "links": [{"from": "s", "to": "t", "q": q} for q in (0.1, 0.2)],
+}
+
+
+@pytest.fixture
+def db(tmp_path):
+    with relstore.Database(tmp_path / "test.db") as opened:
+        yield opened
+
+
+def test_a_graph_is_solved_by_its_own_nodes(database):
+    run = relstore.solve(nx.grid_2d_graph(2, 2), source=(0, 0), target=(1, 1), p=0.9, db=database)
+    assert run.unreliability == close((1 - 0.81) ** 2)
+    with relstore.Database(database) as db:
+        assert db.run(run.id) == run
+        assert db.audit(run).verdict == "proved"
+        assert db.sql("SELECT name FROM node WHERE position = 0") == [{"name": "(0, 0)"}]
+
+
+def test_directions_parallel_links_and_failing_nodes_come_from_the_graph(db):
+    graph = nx.MultiDiGraph([(0, 1, {"p": 0.5}), (0, 1, {"q": Fraction(1, 4)}), (1, 2, {"p": 0.9}), (2, 0, {"p": 1})])
+    graph.nodes[1]["p"] = 0.8
+    assert db.solve(graph, source=0, targets=[1, 2]).reliability == close(0.875 * 0.8 * 0.9)
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [
+        ((0.5, 0.6, 0.7), close([0.25, 0.36, 0.49])),
+        (relstore.Triangular(0.5, 0.6, 0.7), close([0.25, 0.36, 0.49])),
+        (relstore.Neutrosophic(0.5, 0.2, 0.1), pytest.approx({"t": 0.25, "i": 0.36, "f": 0.19})),
+        (Fraction(1, 3), close(1 / 9)),
+    ],
+)
+def test_every_kind_of_value_can_fill_the_links(db, value, expected):
+    assert db.solve(nx.path_graph(3), source=0, target=2, p=value).reliability == expected
+
+
+def test_every_source_of_a_model_gives_the_same_stored_model(db, tmp_path):
+    assert db.import_model(PAIR) == "pair@1"
+    db.export_model("pair", tmp_path / "pair.yaml")
+    for source in (PAIR, "pair", "pair@1", tmp_path / "pair.yaml", [tmp_path / "pair.yaml"], relstore.load(PAIR)):
+        run = db.solve(source)
+        assert (run.version, run.unreliability) == (1, close(0.02))
+
+
+def test_results_go_into_pandas_as_they_are(db):
+    assert db.runs() == db.models() == []
+    first, second = db.solve(PAIR, tag="old"), db.solve(PAIR, solver="pull-prune")
+    assert pd.DataFrame(db.runs(tag="old"))["run"].tolist() == [first.id]
+    assert pd.DataFrame(db.models())["runs"].tolist() == [2]
+    assert pd.DataFrame(db.importance(first)).set_index("component")["birnbaum"]["s-t"] == close(0.2)
+    assert pd.DataFrame(db.cutsets(first))["members"].tolist() == [("s-t", "s-t#2")]
+    assert pd.DataFrame(db.trace(second))["rule"].tolist() == ["split", "works", "split", "works", "fails"]
+    assert "pull-prune" in pd.DataFrame(db.diff(first, second))["after"].tolist()
+    assert pd.DataFrame(db.compare(PAIR))["unreliability"].dropna().tolist() == close([0.02] * 6)
+    assert db.run(pd.DataFrame(db.runs())["run"][0]) == first
+
+
+def test_a_run_is_annotated_moved_reported_and_deleted(db, tmp_path):
+    run = db.annotate(db.solve(PAIR), note="kept")
+    db.export_run(run, tmp_path / "run.bundle")
+    db.report(run, tmp_path / "run.html")
+    db.delete(run)
+    assert db.runs() == []
+    again = db.import_run(tmp_path / "run.bundle")
+    assert (again.note, again.digest) == ("kept", run.digest)
+    assert "proved" in (tmp_path / "run.html").read_text(encoding="utf-8")
+
+
+def test_studies_and_papers(db):
+    pairs = db.batch("pairs", nx.path_graph(3), all_pairs=True, p=0.5)
+    assert [row.reliability for row in pairs] == close([0.5, 0.25, 0.5])
+    assert db.batch("pairs") == pairs
+    assert [row.label for row in db.batch("each", PAIR, PLANT)] == ["pair", "plant"]
+    assert [paper.mismatches for paper in db.papers("kim")] == [[]]
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"sorce": "s"}, "did you mean 'source'"),
+        ({"targets": "town"}, "write target='town'"),
+        ({"trace": "ful"}, "did you mean 'full'"),
+        ({"tolerance": float("nan")}, "must be a number above 0"),
+        ({"target": "twon"}, "did you mean 'town'"),
+    ],
+)
+def test_a_mistake_is_named_and_stores_nothing(db, keywords, message):
+    with pytest.raises(relstore.InputError, match=message):
+        db.solve(PLANT, **keywords)
+    assert db.models() == []
+
+
+def test_how_a_file_was_read_is_logged(caplog):
+    with caplog.at_level(logging.INFO, "relstore"):
+        relstore.load(PLANT.with_suffix(".csv"))
+    assert "chance of working" in caplog.text
+
+
+def test_every_option_is_a_typed_keyword():
+    options = {field.name for group in (ReadOptions, QuestionOptions, SolveOptions) for field in fields(group)}
+    assert set(Keywords.__annotations__) == options | {"target"}
