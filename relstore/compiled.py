@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba.core import cgutils, event
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from relstore import compiling
 
@@ -39,6 +39,11 @@ def hot_kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A small piece of a kernel. It is merged into its callers, so passing it arrays costs no reference counting."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def allow_in_kernels(function: Callable[..., Any]) -> None:
+    """Let kernels call a function that stays plain Python for other callers. Like a hot kernel, it makes no arrays."""
+    register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
