@@ -1,5 +1,6 @@
 """The checker: it proves a stored run right from its rows, and shares no code with the solvers.
 
-Read it in this order: `verdict` (the whole procedure), `stored_model` and `chances` (the model, decoded afresh),
-`evidence` (what a solver's rules are given), `walk`, and then the one module in `rules` for the run's solver.
+This folder holds what serves every solver. Read it in this order: `verdict` (the whole procedure), `flaw` (how a check
+says no), `stored_model` and `chances` (the model, decoded afresh), `evidence` (what a solver's rules are given), and
+`walk` (following probability down a trace). Then read the one module in `rules` for the run's solver.
 """

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given, settings
 
-from relstore.audit import functions
+from relstore.audit.rules.bdd_parts import functions
 from relstore.solvers.options import SolveOptions
 from relstore.solving import solve_and_store
 from tests.support.forging import audited, forged, steps_of, tampering

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
-from relstore.audit.functions import FALSE, TRUE, Functions
+from relstore.audit.rules.bdd_parts.functions import FALSE, TRUE, Functions
+from relstore.audit.rules.bdd_parts.tree_function import gates_below, tree_works
 from relstore.audit.stored_model import Gate
-from relstore.audit.tree_function import gates_below, tree_works
 from relstore.store.traces import read_batch
 from relstore.trace.steps import Number, Step
 

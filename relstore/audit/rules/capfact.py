@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import partial
 
-from relstore.audit.capacities import Demand, Link, Network, operand_links, require_no_pivot, split
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
+from relstore.audit.rules.shared.capacities import Demand, Link, Network, operand_links, require_no_pivot, split
 from relstore.audit.walk import require_plain, walk
 from relstore.trace.steps import Number, Step
 

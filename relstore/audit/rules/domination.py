@@ -2,8 +2,8 @@
 
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import require
-from relstore.audit.source_sets import Joined, SourceSets
-from relstore.audit.value_rows import Fractions
+from relstore.audit.rules.shared.source_sets import Joined, SourceSets
+from relstore.audit.rules.shared.value_rows import Fractions
 
 
 def prove(evidence: Evidence) -> Totals:

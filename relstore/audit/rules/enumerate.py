@@ -6,7 +6,7 @@ from fractions import Fraction
 from relstore.audit.chances import capacity_states
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import require
-from relstore.audit.value_rows import arcs
+from relstore.audit.rules.shared.value_rows import arcs
 from relstore.audit.walk import require_plain, walk
 from relstore.trace.steps import Number, Step
 

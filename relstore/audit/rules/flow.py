@@ -1,9 +1,9 @@
 """The rules of docs/trace-rules/flow.md."""
 
-from relstore.audit.capacities import Demand, Law, operand_links, require_no_pivot, rising, split
 from relstore.audit.chances import capacity_states
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
+from relstore.audit.rules.shared.capacities import Demand, Law, operand_links, require_no_pivot, rising, split
 from relstore.audit.walk import require_plain, walk
 from relstore.trace.steps import Number, Step
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
+from relstore.audit.rules.shared.value_rows import require_row
 from relstore.audit.stored_model import Gate
-from relstore.audit.value_rows import require_row
 from relstore.trace.steps import Number, Operand, Step
 
 # The chances of true and of false.

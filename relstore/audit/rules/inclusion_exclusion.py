@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
-from relstore.audit.value_rows import Arcs, Fractions, Products, arcs, reached, read_set, require_row
+from relstore.audit.rules.shared.value_rows import Arcs, Fractions, Products, arcs, reached, read_set, require_row
 from relstore.trace.steps import Operand, Step
 
 Links = frozenset[int]

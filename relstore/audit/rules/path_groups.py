@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from relstore.audit.capacities import Demand, require_no_pivot, rising, split
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
+from relstore.audit.rules.shared.capacities import Demand, require_no_pivot, rising, split
 from relstore.audit.walk import require_plain, walk
 from relstore.trace.steps import Number, Operand, Step
 

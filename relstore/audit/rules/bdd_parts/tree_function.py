@@ -1,6 +1,6 @@
 """The Boolean function of a stored tree, from its gates as they stand: no modules, and no rewriting but constants."""
 
-from relstore.audit.functions import FALSE, TRUE, Functions
+from relstore.audit.rules.bdd_parts.functions import FALSE, TRUE, Functions
 from relstore.audit.stored_model import Gate, StoredModel
 
 

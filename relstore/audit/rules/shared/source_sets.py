@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
-from relstore.audit.value_rows import Fractions, Products, arcs, reached, read_set, require_row, set_text
+from relstore.audit.rules.shared.value_rows import Fractions, Products, arcs, reached, read_set, require_row, set_text
 from relstore.trace.steps import Operand, Step
 
 
