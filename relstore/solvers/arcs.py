@@ -37,7 +37,7 @@ def turned(entering: list[list[Arc]]) -> list[list[Arc]]:
 
 
 def search(source: int, leaving: list[list[Arc]], is_open: Callable[[Arc], bool]) -> dict[int, int]:
-    """Breadth first: the node from which each reached node was entered."""
+    """Breadth first: each reached node, in the order found, with the node from which it was entered."""
     came_from, waiting = {source: source}, [source]
     for node in waiting:
         for arc in leaving[node]:

@@ -12,6 +12,7 @@ def members(bit_set: int) -> Iterator[int]:
 
 def bit_text(bit_set: int, size: int) -> str:
     """One character a member, the first member first."""
+    # The extra top bit keeps the leading zeros, and the reversing slice leaves it out.
     return format(bit_set | 1 << size, "b")[:0:-1]
 
 

@@ -6,7 +6,6 @@ pivot is an uncertain link of a shortest path, which is at its largest capacity 
 cost is exponential in the links that the reductions leave. docs/trace-rules/capfact.md states each rule.
 """
 
-import random
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
@@ -21,7 +20,7 @@ from relstore.solvers.capacities import (
     has_values_above_one,
     size_refusal,
 )
-from relstore.solvers.explore import Expansion, explore
+from relstore.solvers.explore import Expansion, explore, refuse_hopeless
 from relstore.solvers.problem import Outcome, Problem
 from relstore.solvers.residual import Residual
 from relstore.trace.recorder import Recorder
@@ -48,9 +47,10 @@ def refusal(problem: Problem) -> str | None:
 
 def solve(problem: Problem, recorder: Recorder) -> Outcome:
     network = flow_network(problem)
+    expand = partial(_expand, network)
     if len(network.links) > _FORECAST_LINKS:
-        _refuse_hopeless(network, recorder)
-    return explore(problem, recorder, network.links, partial(_expand, network), partial(_text, network))
+        refuse_hopeless([network.links], expand, recorder, _FORECAST_SAMPLE, _FORECAST_MARGIN)
+    return explore(problem, recorder, network.links, expand, partial(_text, network))
 
 
 def explain(network: Network, step: Step, context: str | None) -> str:
@@ -64,18 +64,6 @@ def explain(network: Network, step: Step, context: str | None) -> str:
         tail, head = (network.nodes[int(end)].name for end in ends.split("-"))
         described.append(f"{network.links[int(link)].name} ({tail} to {head}) {{{capacities.replace(',', ', ')}}}")
     return ", ".join(described) or "no links"
-
-
-def _refuse_hopeless(network: FlowNetwork, recorder: Recorder) -> None:
-    sampler, rows, weight = random.Random(0), 0.0, 1.0
-    sample: list[_Links | _Leaf] = [network.links]
-    while level := [child for state in sample for child in _expand(network, state).children]:
-        rows += weight * len(level)
-        if rows > _FORECAST_MARGIN * recorder.budget:
-            recorder.expect(rows)
-        recorder.check()
-        sample = sampler.sample(level, min(len(level), _FORECAST_SAMPLE))
-        weight *= len(level) / len(sample)
 
 
 def _text(network: FlowNetwork, state: _Links | _Leaf) -> str:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from relstore.models import Model, Network, Tree
+from relstore.models import Gate, Model, Network, Tree
 from relstore.numbers import decimal_text
 from relstore.solvers.arcs import arcs_by_node, search, turned
 from relstore.solvers.exact_products import step_weight
@@ -115,15 +115,21 @@ def _tree_works(tree: Tree, top: str) -> Callable[[_Lowered], bool]:
         true = {name: (part in failed) != tree.true_means_works for name, part in tree.component_named.items()}
         for gate in gates:
             count = sum(true[name] for name in gate.inputs)
-            if gate.operator in ("not", "xor"):
-                value = count % 2 == (gate.operator == "xor")
-            else:
-                value = count >= (gate.k or (len(gate.inputs) if gate.operator in ("and", "true") else 1))
             # Until now a weighted gate's name stood for its weight.
-            true[gate.name] = value and true.get(gate.name, True)
+            true[gate.name] = _holds(gate, count) and true.get(gate.name, True)
         return true[top] == tree.true_means_works
 
     return works
+
+
+def _holds(gate: Gate, true_inputs: int) -> bool:
+    if gate.operator == "not":
+        return true_inputs == 0
+    if gate.operator == "xor":
+        return true_inputs % 2 == 1
+    # The constants have no inputs: true is an AND of none, and false an OR of none.
+    needed = len(gate.inputs) if gate.operator in ("and", "true") else 1
+    return true_inputs >= (gate.k or needed)
 
 
 def _connects(problem: Problem) -> Callable[[_Lowered], bool]:
@@ -134,10 +140,8 @@ def _connects(problem: Problem) -> Callable[[_Lowered], bool]:
     def works(failed: _Lowered) -> bool:
         if own.get(source) in failed:
             return False
-        return (
-            set(targets)
-            <= search(source, leaving, lambda a: a.link not in failed and own.get(a.head) not in failed).keys()
-        )
+        reached = search(source, leaving, lambda arc: arc.link not in failed and own.get(arc.head) not in failed)
+        return all(target in reached for target in targets)
 
     return works
 
@@ -156,14 +160,16 @@ def _carries(problem: Problem, demand: Fraction) -> Callable[[_Lowered], bool]:
     def works(lowered: _Lowered) -> bool:
         room: defaultdict[tuple[int, int], int] = defaultdict(int)
         for node, arcs in enumerate(leaving):
-            for tail, head, link in arcs if network.node_components.get(node) not in lowered else ():
-                room[tail, head] += int(lowered[link] * unit) if link in lowered else whole[link]
+            if network.node_components.get(node) not in lowered:
+                for tail, head, link in arcs:
+                    room[tail, head] += int(lowered[link] * unit) if link in lowered else whole[link]
         missing = int(demand * unit)
         while missing > 0 and target in (came_from := search(source, beside, lambda a: room[a.tail, a.head] > 0)):
             path = [(came_from[target], target)]
             while (node := path[-1][0]) != source:
                 path.append((came_from[node], node))
-            missing -= (sent := min(room[pair] for pair in path))
+            sent = min(room[pair] for pair in path)
+            missing -= sent
             for tail, head in path:
                 room[tail, head] -= sent
                 room[head, tail] += sent

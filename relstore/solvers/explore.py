@@ -38,7 +38,7 @@ def explore(
     while waiting:
         recorder.expect(first_child := recorder.next_id + len(waiting))
         if first_child >= next_forecast:
-            _forecast([state for state, _ in waiting], expand, recorder)
+            refuse_hopeless([state for state, _ in waiting], expand, recorder, _FORECAST_SAMPLE, _FORECAST_MARGIN)
             next_forecast = 4 * first_child
         following: list[tuple[Any, Number]] = []
         for state, reach in waiting:
@@ -58,16 +58,21 @@ def explore(
     return Outcome(totals[Rule.WORKS], totals[Rule.FAILS], root_id, totals[Rule.DROPPED])
 
 
-def _forecast(states: list[Any], expand: Callable[[Any], Expansion], recorder: Recorder) -> None:
-    """Stop now if the rest is hopeless. A sample stands for each level (Rubinstein's stochastic enumeration)."""
+def refuse_hopeless(
+    states: list[Any], expand: Callable[[Any], Expansion], recorder: Recorder, sample: int, margin: float
+) -> None:
+    """Stop now if the descendants of `states` would pass `margin` times the budget.
+
+    At most `sample` states stand for each level (Rubinstein's stochastic enumeration).
+    """
     sampler = random.Random(0)
     total, weight = float(recorder.next_id), 1.0
     while states:
         total += weight * len(states)
-        if total > _FORECAST_MARGIN * recorder.budget:
+        if total > margin * recorder.budget:
             recorder.expect(total)
-        if len(states) > _FORECAST_SAMPLE:
-            weight *= len(states) / _FORECAST_SAMPLE
-            states = sampler.sample(states, _FORECAST_SAMPLE)
+        if len(states) > sample:
+            weight *= len(states) / sample
+            states = sampler.sample(states, sample)
         states = [child for state in states for child in expand(state).children]
         recorder.check()

@@ -23,7 +23,8 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
     listing = _minimal_cuts if over == "cuts" else _minimal_paths
     sets = listing(network, source, targets[0] if targets else source, recorder)
     minimal, dominations = _signed_dominations(sets, step_weight(len(network.links)), recorder)
-    products = ExactProducts(problem.lanes.exact()[over == "cuts"])
+    works_chances, fails_chances = problem.lanes.exact()
+    products = ExactProducts(fails_chances if over == "cuts" else works_chances)
 
     def opposite(number: Exact) -> Exact:
         """What is subtracted: under standard arithmetic, the number with its ends reversed."""

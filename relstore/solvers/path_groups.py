@@ -6,11 +6,12 @@ link twice. Each of the three stages is exponential. docs/trace-rules/path-group
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 from relstore.models import Network
+from relstore.solvers.bit_sets import members
 from relstore.solvers.capacities import FlowLink, FlowNetwork, explain_flow, flow_network, named, size_refusal
 from relstore.solvers.explore import Expansion, explore
 from relstore.solvers.problem import Outcome, Problem
@@ -52,8 +53,8 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
     path_rows = [recorder.add(Step("path", 0, " ".join(map(str, path)))) for path in paths]
     group_rows = []
     for group in groups:
-        members = [Operand(step=path_rows[path]) for path in group.paths]
-        group_rows.append(recorder.add(Step("group", 0, network.flow_text(group.flow.items()), operands=members)))
+        operands = [Operand(step=path_rows[path]) for path in group.paths]
+        group_rows.append(recorder.add(Step("group", 0, network.flow_text(group.flow.items()), operands=operands)))
     uncertain = sum(1 << link.component for link in network.links if link.uncertain)
     whole = _Term(0, 0, [(group.links & uncertain, row) for group, row in zip(groups, group_rows, strict=True)])
 
@@ -107,7 +108,7 @@ def minimal_groups(network: FlowNetwork, paths: list[_Path], recorder: Recorder)
     groups: list[Group] = []
     short: list[tuple[int, tuple[int, ...]]] = [(0, ())]
     seen, compared = {0}, 0
-    for links, members in short:
+    for links, chosen in short:
         for path, more in enumerate(path_links):
             if (union := links | more) in seen:
                 continue
@@ -115,11 +116,11 @@ def minimal_groups(network: FlowNetwork, paths: list[_Path], recorder: Recorder)
             compared += union.bit_count()
             residual = _through(network, union)
             if not residual.carries_demand():
-                short.append((union, (*members, path)))
+                short.append((union, (*chosen, path)))
             elif all(residual.flow.values()):
                 compared += union.bit_count() ** 2
-                if not any(_through(network, union ^ 1 << link).carries_demand() for link in _members(union)):
-                    groups.append(Group(union, tuple(sorted((*members, path))), residual.flow))
+                if not any(_through(network, union ^ 1 << link).carries_demand() for link in members(union)):
+                    groups.append(Group(union, tuple(sorted((*chosen, path))), residual.flow))
             # Every group that falls short has yet to meet every path.
             recorder.expect(len(short) * len(paths) + compared)
         recorder.check()
@@ -144,7 +145,7 @@ def _disjoin(term: _Term) -> Expansion:
     links, row = min(groups, key=lambda group: (group[0] & ~up).bit_count())
     if not links & ~up:
         return Expansion(Rule.WORKS, operands=[Operand(step=row)])
-    pivot = next(_members(links & ~up))
+    pivot = next(members(links & ~up))
     spared = [group for group in groups if not group[0] >> pivot & 1]
     return Expansion(Rule.SPLIT, [_Term(up | 1 << pivot, down, groups), _Term(up, down | 1 << pivot, spared)], pivot)
 
@@ -152,7 +153,7 @@ def _disjoin(term: _Term) -> Expansion:
 def _text(network: FlowNetwork, term: _Term | None) -> str:
     if term is None:
         return ""
-    parts = [list(_members(term.up)), list(_members(term.down))]
+    parts = [list(members(term.up)), list(members(term.down))]
     if not term.groups:
         # The cut proves to the audit that no group was overlooked.
         residual = _through(network, (1 << len(network.links)) - 1 & ~term.down)
@@ -162,8 +163,4 @@ def _text(network: FlowNetwork, term: _Term | None) -> str:
 
 
 def _through(network: FlowNetwork, links: int) -> Residual:
-    return Residual(network, (network.links[link] for link in _members(links)))
-
-
-def _members(bit_set: int) -> Iterator[int]:
-    return (place for place in range(bit_set.bit_length()) if bit_set >> place & 1)
+    return Residual(network, (network.links[link] for link in members(links)))

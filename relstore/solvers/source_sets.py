@@ -7,7 +7,7 @@ system fails when that set lacks a target, so the unreliability is the sum of q(
 from collections.abc import Iterator, Sequence
 
 from relstore.models import Network
-from relstore.solvers.arcs import arcs_by_node
+from relstore.solvers.arcs import arcs_by_node, search
 from relstore.solvers.bit_sets import bit_text, members, named_members
 from relstore.solvers.exact_products import Exact, ExactProducts, step_weight
 from relstore.solvers.problem import Outcome, Problem
@@ -41,13 +41,8 @@ class SourceSets:
 
     def fewest(self) -> tuple[float, float]:
         """Lower bounds on the sets and on the pairs of a set and a subset: those of a breadth-first tree."""
-        parent = {self.source: self.source}
-        order = [self.source]
-        for node in order:
-            for arc in self.leaving[node]:
-                if arc.head not in parent and arc.head != self.targets[-1]:
-                    parent[arc.head] = node
-                    order.append(arc.head)
+        parent = search(self.source, self.leaving, lambda arc: arc.head != self.targets[-1])
+        order = list(parent)
         sets, pairs = dict.fromkeys(order, 1.0), dict.fromkeys(order, 1.0)
         for node in reversed(order[1:]):
             above = parent[node]

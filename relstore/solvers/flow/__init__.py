@@ -39,7 +39,9 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
     layout = Layout(network, problem.one)
     searcher = Searcher(layout, recorder)
     if tolerance is None:
-        tally = searcher.tally(negligible := np.full(problem.lanes.count, -1.0))
+        # No chance is this low, so no box is dropped.
+        negligible = np.full(problem.lanes.count, -1.0)
+        tally = searcher.tally(negligible)
     else:
         tally, negligible = searcher.tighten(tolerance)
     if recorder.full:
@@ -61,10 +63,9 @@ def explain(network: Network, step: Step, context: str | None) -> str:
         links = named(network, (operand.component for operand in step.operands if operand.component is not None))
         return f"{links} through {network.nodes[int(step.state)].name}" if step.state else links
     box, evidence = str(step.state).split("|")
-    known = (re.split("(<|>=)", condition) for condition in box.split())
-    text = (
-        ", ".join(f"{named(network, [component])} {sign} {amount}" for component, sign, amount in known) or "any state"
-    )
+    conditions = (re.split("(<|>=)", condition) for condition in box.split())
+    known = [f"{named(network, [component])} {sign} {amount}" for component, sign, amount in conditions]
+    text = ", ".join(known) or "any state"
     if len(box.split()) == SHOWN_CONDITIONS:
         text = f"..., {text}"
     if step.rule == Rule.WORKS:
