@@ -20,6 +20,7 @@ from relstore.store.connection import Store
 from relstore.store.models import StoredModel, save_model
 from relstore.store.runs import get_run
 from relstore.store.tables import skipped_solver
+from relstore.trace.recorder import Progress
 
 DEFAULT_SECONDS = 30.0
 # Doubles summed in different orders differ by far less than this, relatively.
@@ -67,7 +68,7 @@ def compare(
     question: Question | None = None,
     options: SolveOptions | None = None,
     *,
-    progress: Callable[[int, float | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Comparison:
     """Run and store every solver that applies, each for at most `options.time_limit` seconds (default: 30)."""
     options = options or SolveOptions()

@@ -26,7 +26,7 @@ from relstore.store.model_rows import question_columns
 from relstore.store.models import save_model
 from relstore.store.runs import Run, get_run
 from relstore.store.writing import writing_run
-from relstore.trace.recorder import Recorder
+from relstore.trace.recorder import Progress, Recorder
 from relstore.version import __version__
 
 
@@ -38,7 +38,7 @@ def solve_and_store(
     *,
     tag: str | None = None,
     note: str | None = None,
-    progress: Callable[[int, float | None], None] | None = None,
+    progress: Progress | None = None,
     model_id: int | None = None,
     on_commit: Callable[[Connection, int], None] | None = None,
 ) -> Run:

@@ -19,7 +19,7 @@ from relstore.cli.output import discard, note
 from relstore.errors import LimitError, RelstoreError
 from relstore.version import __version__
 
-CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+CHECK_FAILED, INTERRUPTED = 1, 130
 Command = Callable[..., None]
 
 # Plain help: it starts faster than Rich's, and takes nothing in square brackets for markup.

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import Any, Literal, TextIO
 
 Format = Literal["table", "json", "csv", "markdown"]
@@ -59,7 +59,9 @@ def shown(value: Any, digits: int | None = _TABLE_DIGITS) -> str:
         return "{" + ", ".join(f"{key}: {shown(part, digits)}" for key, part in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(shown(part, digits) for part in value) + "]"
-    return "" if value is None else value.hex() if isinstance(value, bytes) else str(value)
+    if isinstance(value, bytes):
+        return value.hex()
+    return "" if value is None else str(value)
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Format) -> None:
@@ -99,7 +101,8 @@ def _distinct(columns: Sequence[str]) -> list[str]:
     """A query may give two columns one name, and an object would keep only the last."""
     names: list[str] = []
     for name in columns:
-        names.append(next(new for k in range(len(columns)) if (new := f"{name}_{k + 1}" if k else name) not in names))
+        candidates = chain([name], (f"{name}_{number}" for number in count(2)))
+        names.append(next(candidate for candidate in candidates if candidate not in names))
     return names
 
 

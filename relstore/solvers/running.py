@@ -8,7 +8,7 @@ from relstore.errors import LimitError
 from relstore.solvers.problem import Outcome, Problem
 from relstore.solvers.registry import Needs, Solver, best_solver
 from relstore.trace.batch import Batch
-from relstore.trace.recorder import MemoryLimitError, Recorder, SubproblemLimitError, TimeLimitError
+from relstore.trace.recorder import MemoryLimitError, Progress, Recorder, SubproblemLimitError, TimeLimitError
 
 _RAISED_BY = {
     SubproblemLimitError: "--max-subproblems",
@@ -20,7 +20,7 @@ _RAISED_BY = {
 def make_recorder(
     problem: Problem,
     sink: Callable[[Batch], None] | None = None,
-    progress: Callable[[int, float | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Recorder:
     options = problem.options
     limits = options.max_subproblems, options.max_memory * 2**30, options.time_limit

@@ -1,7 +1,7 @@
 """Starting or resuming a study."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, replace
 from typing import NamedTuple
@@ -27,6 +27,7 @@ from relstore.studies.records import (
     study_results,
 )
 from relstore.studies.worker import Worker
+from relstore.trace.recorder import Progress
 
 _MAX_JOBS = 256
 
@@ -51,7 +52,7 @@ def run_study(
     *,
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Callable[[int, float | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Tally:
     """Run each item of the study that has no completed run. With no plan, resume the one stored under the name.
 

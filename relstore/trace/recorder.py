@@ -17,6 +17,9 @@ from relstore.trace.steps import Step
 DEFAULT_SUBPROBLEMS = 5_000_000
 _BUFFERED_STEPS = 4096
 
+# Told how many subproblems or items there are so far and, where it is known, the fraction of the work done.
+Progress = Callable[[int, float | None], None]
+
 
 class SubproblemLimitError(LimitError):
     """More subproblems are needed than allowed."""
@@ -39,8 +42,7 @@ class Recorder:
     max_subproblems: int | None = None
     max_bytes: float = math.inf
     max_seconds: float | None = None
-    # Told the number of subproblems so far and, where the solver knows it, the fraction of the work done.
-    progress: Callable[[int, float | None], None] | None = None
+    progress: Progress | None = None
 
     next_id: int = field(default=0, init=False)
     level_counts: Counter[int] = field(default_factory=Counter, init=False)

@@ -19,7 +19,7 @@ from relstore.report.words import columns, visible
 
 WIDTH = 660
 INK, MUTED, RULE, PAPER = "#1c2733", "#5d6b7a", "#dfe4ea", "#ffffff"
-BLUE, PALE_BLUE, GREEN, RED = "#1f5f9f", "#dce9f6", "#1b7a55", "#b3261e"
+BLUE, PALE_BLUE, GREEN = "#1f5f9f", "#dce9f6", "#1b7a55"
 
 _POINTS_AN_INCH = 72
 _SETTINGS: Any = {
