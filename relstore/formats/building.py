@@ -17,6 +17,11 @@ def build_network(topology: Topology, options: ReadOptions) -> Reading:
     if options.directed is not None:
         topology.links = [link._replace(directed=options.directed) for link in topology.links]
         topology.notes.append(f"Every link is taken as {'one-way' if options.directed else 'two-way'}.")
+    if _is_listed_both_ways(topology.links):
+        topology.notes.append(
+            "Every link is listed in both directions, and each listing is taken as a two-way link of its own; "
+            "if they are one link's two directions, give --directed or keep one of each."
+        )
     if options.values:
         from relstore.formats.table.side import apply_side_tables
 
@@ -34,6 +39,12 @@ def build_network(topology: Topology, options: ReadOptions) -> Reading:
             nodes.append(Node(node.name, laws.make(node.given) if node.given else None, node.label))
     network = make_network(topology.name, links, nodes, topology.question, topology.allow_above_one)
     return Reading(network, tuple(topology.notes))
+
+
+def _is_listed_both_ways(links: list[RawLink]) -> bool:
+    """An export of a symmetric matrix is, and would pass for a network with every link doubled."""
+    pairs = {(link.tail, link.head) for link in links if not link.directed}
+    return len(pairs) == len(links) > 2 and all((head, tail) in pairs for tail, head in pairs)
 
 
 def _link(link: RawLink, laws: Laws, from_table: bool) -> Link:

@@ -13,7 +13,7 @@ from relstore.formats.building import build_network
 from relstore.formats.limits import MAX_COMPONENTS, check_count
 from relstore.formats.options import ReadOptions
 from relstore.formats.reading import Reading
-from relstore.formats.text import ZIP_MARK, decode, encoding_notes, read_bytes
+from relstore.formats.text import ZIP_MARK, decode, encoding_notes, read_bytes, read_text
 from relstore.models import Tree
 
 _HEAD = 2**16
@@ -24,7 +24,7 @@ _SIGNS = {
     "json": r'\A\s*(?:\{\s*["}]|\[\s*\{)',
     "sndlib": r"\A\s*\?SNDlib|^NODES[ \t]*\([ \t]*$",
     "gml": rf'\A{_SKIPPED}(?:\w+[ \t]+(?:"[^"]*"|[\d.]+){_SKIPPED}){{0,9}}graph\s*\[',
-    "galileo": r"\A(?:\s++|//[^\n]*+|/\*(?s:.*?)\*/)*+toplevel\s+[^;\n,]+;",
+    "galileo": r"\A(?:\s++|//[^\n]*+|/\*(?s:.*?)\*/)*+toplevel\s+[^;\n,]+;|^toplevel +[^;\n,]+; *$",
     "yaml": rf"^(?:{_MODEL_KEYS}) *+:(?: ++[^,;\t\n]*+$| *+$| ++[\[{{])",
 }
 _SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".gml": "gml", ".dft": "galileo"}
@@ -83,11 +83,13 @@ def _read(paths: list[Path], options: ReadOptions, time: Fraction | None) -> Rea
     if kind == "mef":
         from relstore.formats import mef
 
-        reading = mef.read(paths, options, time)
+        # The first file is not opened again: it may be a pipe.
+        texts = [text, *(read_text(other, options.encoding)[0] for other in paths[1:])]
+        reading = mef.read(paths, texts, time)
     elif kind == "galileo":
         from relstore.formats import galileo
 
-        reading = galileo.read(path, options)
+        reading = galileo.read(path, text)
     else:
         with located(str(path)):
             reading = (

@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relstore.errors import InputError, located, suggestion
-from relstore.formats.options import ReadOptions
 from relstore.formats.reading import Reading
-from relstore.formats.text import encoding_notes, read_text
 from relstore.models import Event, Gate, Law, Question, Tree, make_law
 from relstore.numbers import parse_decimal
 
@@ -38,9 +36,8 @@ class _Token(NamedTuple):
         return "" if self.kind == "quoted" else self.text.lower()
 
 
-def read(path: Path, options: ReadOptions) -> Reading:
+def read(path: Path, text: str) -> Reading:
     """Whatever depends on the order of failures, or on repair, is refused by name."""
-    text, encoding = read_text(path, options.encoding)
     statements = _Statements()
     for tokens in _split(path, text):
         with located(f"{path}, line {tokens[0].line}"):
@@ -51,8 +48,8 @@ def read(path: Path, options: ReadOptions) -> Reading:
             raise InputError(f"{path}, line {token.line}: {token.text!r} is not defined{hint}")
     with located(str(path)):
         gates, events = tuple(statements.gates), tuple(statements.events)
-        tree = Tree(options.name or path.stem, "fault-tree", gates, events, Question(top=statements.top))
-    return Reading(tree, encoding_notes(text, encoding))
+        tree = Tree(path.stem, "fault-tree", gates, events, Question(top=statements.top))
+    return Reading(tree, ())
 
 
 def _split(path: Path, text: str) -> Iterator[list[_Token]]:

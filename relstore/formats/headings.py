@@ -12,10 +12,12 @@ from relstore.formats.options import ReadOptions
 _SYNONYMS = {
     "p": "p availability avail reliability rel uptime pup pok pwork pworking psuccess successprobability survival "
     "probabilityofsuccess probabilityofworking workingprobability survivalprobability operationalprobability "
-    "successprob verfugbarkeit zuverlassigkeit disponibilite fiabilite disponibilidad fiabilidad 신뢰도 가용도 가용성",
+    "successprob verfugbarkeit zuverlassigkeit disponibilite fiabilite disponibilidad fiabilidad 신뢰도 가용도 가용성 "
+    "verfuegbarkeit zuverlaessigkeit uberlebenswahrscheinlichkeit 신뢰성 가용률 가동률",
     "q": "q unavailability unavail unreliability pfail pfailure pdown pof failure qfail failureprobability "
     "failureprob failprob failprobability probfail probfailure probabilityoffailure outageprobability "
-    "ausfallwahrscheinlichkeit nichtverfugbarkeit indisponibilite indisponibilidad 고장확률 불신뢰도 비가용도",
+    "ausfallwahrscheinlichkeit nichtverfugbarkeit indisponibilite indisponibilidad 고장확률 불신뢰도 비가용도 "
+    "proboffailure failureprobabilities unverfugbarkeit unverfuegbarkeit nichtverfuegbarkeit 불가용도",
     "probability": "probability prob wahrscheinlichkeit probabilite probabilidad 확률",
     "mtbf": "mtbf mttf meantimebetweenfailures meantimetofailure meanuptime",
     "mttr": "mttr mdt meantimetorepair meandowntime meanrepairtime repairtime",
@@ -42,15 +44,18 @@ CHOOSABLE = ["from", "to", "p", "q", "mtbf", "mttr", "rate", "shape", "scale", "
 CHOOSABLE += ["length", "name", "directed", *(f"{sense}_{corner}" for sense in "pq" for corner in TRIANGLE)]
 
 _THING = "(?:link|edge|arc|pipe|line|branch|cable)?"
-_NOUN = "(?:node|vertex|site|bus|city|station|router|point|endpoint|junction|terminal|노드|지)"
+_NOUN = "(?:node|vertex|site|bus|city|station|router|point|endpoint|junction|terminal|knoten|노드|지)"
 # The two ends come from one family where possible, so that a `source` of data is not paired with `node2`.
 _END_FAMILIES = (
     ("from", "to"),
     (f"(?:{_NOUN}|end|n|v|id)[1aiu]|a(?:end|side|{_NOUN})", f"(?:{_NOUN}|end|n|v|id)[2bjvz]|[bz](?:end|side|{_NOUN})"),
     ("source|src|origin|orig", "target|tgt|destination|dest|dst|sink"),
     ("tail|fbus|upstream", "head|tbus|downstream"),
-    ("von|quelle|de|desde|origen|origine|출발|시작|시점|기점", "nach|ziel|vers|hasta|destino|도착|끝|종점|종료"),
-    ("start|begin", "end|finish"),
+    (
+        "von|quelle|de|desde|origen|origine|출발|시작|시점|기점",
+        "nach|ziel|senke|vers|hasta|destino|도착|목적|끝|종점|종료",
+    ),
+    ("start|begin", "end|ende|finish"),
 )
 _END_PATTERNS = [
     (key, family, re.compile(f"{_THING}{_NOUN}?(?:{words}){_NOUN}?(?:id|no|(?P<name>name))?"))
@@ -68,7 +73,9 @@ HOURS |= dict.fromkeys(("month", "months"), "730")
 HOURS |= dict.fromkeys(("a", "y", "yr", "yrs", "year", "years", "jahre", "년"), "8760")
 PERCENT = ("%", "pct", "percent", "percentage")
 _UNIT_WORDS = {*HOURS, *PERCENT, "in", "per", "fit", "km", "m", "mi", "miles", "mbps", "gbps", "mw", "ppm"} - {"a"}
-_FAILING = re.compile("fail|down|outage|unavail|loss|ausfall|고장")
+_FAILING = re.compile("fail|down|outage|unavail|unreliab|loss|broken|ausfall|고장")
+_WORKING = re.compile(r"\b(?:work|avail|reliab|success|surviv|operat|up\b)")
+_NEGATED = re.compile(r"\b(?:no|not|non|without|excl\w*|kein|ohne)\b|free\b|frei\b|\b1\s*[-\u2212]|무고장")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -94,19 +101,28 @@ def heading(text: str) -> Heading:
     text = unicodedata.normalize("NFKD", text[:200])
     if (whole := _key("".join(word for word in _words(text) if word not in "%‰"))).key and not re.search("[%‰]", text):
         return whole
-    units = _words(" ".join(_BRACKETED.findall(text)))
+    units = _words(remark := " ".join(_BRACKETED.findall(text)))
     words = _words(_BRACKETED.sub(" ", text))
     if words[:1] == ["%"]:
         units.append(words.pop(0))
     while words:
         if "%" not in words and (found := _key("".join(words))).key:
-            if found.key in ("p", "probability") and _FAILING.search(" ".join(units)):
-                return Heading("q", "%" if "%" in units else "")
+            # `Availability` says what it is, whatever a remark adds about downtime.
+            if (found.key == "probability" or words in (["p"], ["q"])) and (sense := _sense(remark)):
+                found = Heading(sense)
             return found._replace(unit=" ".join(word for word in units if word != "in"))
         if words[-1] not in _UNIT_WORDS:
             break
         units.insert(0, words.pop())
     return Heading(None)
+
+
+def _sense(remark: str) -> str | None:
+    """Whether the remark in `p (failure)` or `p (no failure)` speaks of working or of failing, if of either."""
+    remark = unicodedata.normalize("NFC", remark.casefold())
+    if not (fails := bool(_FAILING.search(remark))) and not _WORKING.search(remark):
+        return None
+    return "p" if fails == bool(_NEGATED.search(remark)) else "q"
 
 
 def _key(word: str) -> Heading:

@@ -29,7 +29,7 @@ _MEANING = {
 }
 _SIZES = ("mtbf", "mttr", "rate", "shape", "scale", "shift", "capacity", "length")
 _SCALES = {"fit": "1e-9", "ppm": "1e-6", "‰": "1e-3", "fpmh": "1e-6", "per million hours": "1e-6"}
-_SCALED = re.compile(r"\b(?:[0-9]*e|10+|million|billion|thousand|km|mile)\b")
+_SCALED = re.compile(r"\b(?:[0-9]*e|x?10+|nines|9s|log[0-9]*|million|billion|thousand|km|mile)\b")
 _DIRECTIONS = dict.fromkeys(("directed", "oneway", "unidirectional", "forward", "->", "→"), True)
 _DIRECTIONS |= dict.fromkeys(("undirected", "twoway", "bidirectional", "both", "mutual", "<->", "↔"), False)
 # Chances of working are seldom all this small, and chances of failing usually are.
@@ -154,7 +154,9 @@ class Parameters:
         elif is_chance or key == "rate":
             if factor := _SCALES.get(column.unit):
                 self._scale(key, factor, f"in units of {factor}")
-            elif _SCALED.search(column.unit) or (key == "rate" and "%" in column.unit):
+            elif key == "q" and (share := _share_of_time(column.unit)):
+                self._scale(key, share, f"as time spent down, in units of {share}")
+            elif _SCALED.search(column.unit) or (_is_duration(column.unit) if is_chance else "%" in column.unit):
                 raise InputError(f"the unit of {column.name!r} is not understood; give plain numbers and no unit.")
             elif key == "rate" and column.unit:
                 self.notes.append(f"Give --time in the unit of time of {column.name!r}.")
@@ -225,6 +227,18 @@ class Parameters:
                 return None
         chance = None if key == "rate" else _chance(str(given[key]))
         return 1 - chance if key == "p" and chance is not None else chance
+
+
+def _share_of_time(unit: str) -> str | None:
+    """The fraction that a unit such as `min/year` stands for."""
+    hours = [HOURS.get(word) for word in unit.split() if word != "per"]
+    return str(Fraction(hours[0]) / Fraction(hours[1])) if len(hours) == 2 and hours[0] and hours[1] else None
+
+
+def _is_duration(unit: str) -> bool:
+    """`Uptime (h)` is a length of time, while `Availability (year)` is a chance over a period."""
+    first = unit.partition(" ")[0]
+    return first in HOURS and Fraction(HOURS[first]) <= 24
 
 
 def _direction_word(cell: str) -> str:

@@ -1,14 +1,12 @@
 """XML as an element tree with line numbers, without namespaces, and with no entity ever expanded or fetched."""
 
 import re
-from pathlib import Path
 from typing import IO, cast
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from relstore.errors import InputError, located
+from relstore.errors import InputError
 from relstore.formats.limits import MAX_DEPTH, MAX_ITEMS, check_count, check_depth
-from relstore.formats.text import read_text
 
 _CUSTOM_ENTITY = re.compile(r"=\s*[\"'][^\"'<>&]*&(?!(?:amp|lt|gt|quot|apos);)(\w+);")
 
@@ -20,12 +18,6 @@ class _Located(Element):
 
 def line_of(element: Element) -> int:
     return cast(_Located, element).line
-
-
-def parse_xml(path: Path, encoding: str | None = None) -> Element:
-    text, _ = read_text(path, encoding)
-    with located(str(path)):
-        return parse_xml_text(text)
 
 
 def parse_xml_text(text: str) -> Element:

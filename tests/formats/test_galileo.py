@@ -1,11 +1,13 @@
 """Reading static Galileo files."""
 
 import math
+import os
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
-from relstore.formats import ReadOptions, galileo, mef, read_model
+from relstore.formats import galileo, mef, read_model
 from tests.support.tree_files import (
     EXAMPLES,
     SCRAM_DIGITS,
@@ -24,7 +26,7 @@ EVENTS = '\n"A" prob=0.1;\n"B" prob=0.2;\n"C" prob=0.3;\n'
 
 
 def read(folder, text):
-    return galileo.read(save(folder, text, "tree.dft"), ReadOptions()).model
+    return galileo.read(folder / "tree.dft", text).model
 
 
 def sensors_fail(time):
@@ -150,3 +152,17 @@ def test_damaged_files_give_a_model_or_a_clear_error(tmp_path):
     pieces = ['"', ";", "=", "/*", "//", "and", "9of9", "vot0", "toplevel", "-1", "1e999", "\0", "\n", '""']
     for tree in survivors(lambda text: read(tmp_path, text), mutations(SENSORS, pieces, 800), "tree.dft"):
         assert 0 <= failure(tree, time=10, top=tree.events[0].name) <= 1
+
+
+@pytest.mark.parametrize("name", ["sensors.dft", "cooling.xml"])
+def test_a_tree_can_come_through_a_pipe(name):
+    out, into = os.pipe()
+    with os.fdopen(out, "rb"):
+        with os.fdopen(into, "wb") as pipe:
+            pipe.write((EXAMPLES / name).read_bytes())
+        assert read_model([Path(f"/dev/fd/{out}")]).model.gates == read_model([EXAMPLES / name]).model.gates
+
+
+def test_toplevel_need_not_come_first_whatever_the_suffix(tmp_path):
+    path = save(tmp_path, f'"T" and "A" "B" "C";\ntoplevel "T";{EVENTS}', "tree.txt")
+    assert failure(read_model([path]).model) == Fraction("0.006")

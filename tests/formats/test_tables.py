@@ -49,6 +49,7 @@ SAME = {
     "both p and q": "from,to,p,q\ns,a,0.9,0.1\na,t,,0.2\ns,t,0.75,\n",
     "derived availability": "from,to,mtbf,mttr,availability\ns,a,9,1,0.9\na,t,4,1,0.8000004\ns,t,3,1,0.75\n",
     "ppm": "from,to,q (ppm)\ns,a,100000\na,t,200000\ns,t,250000\n",
+    "time down": "from,to,Unavailability (h/yr)\ns,a,876\na,t,1752\ns,t,2190\n",
     "mtbf in days": "from,to,MTBF (days),MTTR (h)\ns,a,9,24\na,t,1,6\ns,t,0.5,4\n",
     "grouped thousands": 'from,to,mtbf,mttr\ns,a,"9,000","1,000"\na,t,"1,000,000","250,000"\ns,t,1.5,0.5\n',
     "thousands by points": "from;to;mtbf;mttr\ns;a;9.000;1.000\na;t;2.000;500\ns;t;1,5;0,5\n",
@@ -79,6 +80,12 @@ def test_ordinary_ways_of_saving_give_the_same_links(text):
         "Von,Nach,Verfügbarkeit",
         "출발,도착,신뢰도",
         "here,there,availability",
+        "Knoten 1,Knoten 2,Verfuegbarkeit",
+        "출발지,목적지,가용률",
+        "from,to,Availability (excl. planned downtime)",
+        "from,to,Reliability (1 - failure prob.)",
+        "from,to,p (no failure)",
+        "from,to,Probability (failure-free)",
     ],
 )
 def test_headings_of_working(header):
@@ -87,7 +94,10 @@ def test_headings_of_working(header):
     assert "is the chance of working" in said(reading)
 
 
-@pytest.mark.parametrize("word", ["q", "Unavailability", "P(fail)", "failure_probability", "Probability (of failure)"])
+@pytest.mark.parametrize(
+    "word",
+    ["q", "Unavailability", "P(fail)", "failure_probability", "Probability (of failure)", "p (not working)", "q (1-p)"],
+)
 def test_headings_of_failing(word):
     reading = read(f"from,to,{word}\n{FAILING}")
     assert links_of(reading) == EXPECTED
@@ -122,6 +132,9 @@ REFUSED = {
     "doubtful point": ("from;to;mtbf;mttr\ns;t;8.760;4\n", "--decimal"),
     "one unit of two": ("from,to,mtbf (years),mttr\ns,t,2,4\n", "units"),
     "scaled rate": ("from,to,failure rate (per 1000 h)\ns,t,2\n", "unit"),
+    "scaled chance": ("from,to,q (x10^-3)\ns,t,0.5\n", "unit"),
+    "nines": ("from,to,Availability (nines)\ns,t,1\n", "unit"),
+    "hours for a chance": ("from,to,Unavailability (h)\ns,t,0.5\n", "unit"),
     "mtbf alone": ("from,to,mtbf\ns,t,100\n", "mtbf and mttr go together"),
     "unclosed quote": ('from,to,p,note\ns,a,0.9,"old\na,t,0.8,new\n', "line 2: a quote opens"),
     "ditto marks": ('from,to,p,note\ns,a,0.9,"\na,t,0.8,"\n', "line 2: a quote opens"),
@@ -250,3 +263,9 @@ def test_direction_comes_from_a_column_or_is_forced():
 
 def test_rows_that_are_passed_over_are_listed():
     assert "Rows not read as links: 1, 6, 7." in said(read("Title\n" + CLEAN + "# x,y,0.1\nTotal,,2.45\n"))
+
+
+def test_links_listed_in_both_directions_are_remarked_on():
+    both_ways = CLEAN + "a,s,0.9\nt,a,0.8\nt,s,0.75\n"
+    assert "both directions" in said(read(both_ways))
+    assert "both directions" not in said(read(both_ways, directed=True)) + said(read(CLEAN + "a,s,0.9\n"))

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 import pytest
 
 from relstore.errors import InputError
-from relstore.formats import ReadOptions, mef
+from relstore.formats import mef
 from relstore.models import Question
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -60,7 +60,7 @@ def save(folder, text, name="tree.xml"):
 
 
 def read_mef(folder, text, time=None):
-    return mef.read([save(folder, text)], ReadOptions(), None if time is None else Fraction(time))
+    return mef.read([folder / "tree.xml"], [text], None if time is None else Fraction(time))
 
 
 def refusal(read, *arguments):

@@ -10,21 +10,22 @@ from relstore.formats.mef.definitions import Catalogue
 from relstore.formats.mef.expressions import Expressions
 from relstore.formats.mef.formulas import Formulas
 from relstore.formats.mef.names import FIXED_TIME_ATTRIBUTE, TIME_ATTRIBUTE, TOP_ATTRIBUTE
-from relstore.formats.options import ReadOptions
 from relstore.formats.reading import Reading
-from relstore.formats.xml import parse_xml
+from relstore.formats.xml import parse_xml_text
 from relstore.models import Event, Question, Tree
 from relstore.numbers import decimal_text, parse_decimal
 
 _NAMES_SHOWN = 5
 
 
-def read(paths: Sequence[Path], options: ReadOptions, time: Fraction | None) -> Reading:
+def read(paths: Sequence[Path], texts: Sequence[str], time: Fraction | None) -> Reading:
     """`time` is needed only for expressions of the mission time other than exponential and Weibull laws."""
     catalogue = Catalogue()
-    roots = [parse_xml(path, options.encoding) for path in paths]
-    for path, root in zip(paths, roots, strict=True):
-        catalogue.add_file(path, root)
+    roots = []
+    for path, text in zip(paths, texts, strict=True):
+        with located(str(path)):
+            roots.append(parse_xml_text(text))
+        catalogue.add_file(path, roots[-1])
     formulas = Formulas(catalogue)
     for definition in catalogue.events.values():
         if definition.kind == "gate":
@@ -42,7 +43,7 @@ def read(paths: Sequence[Path], options: ReadOptions, time: Fraction | None) -> 
     unused = [event.name for event in basic if event.name not in formulas.used]
 
     main = roots[paths.index(first_gate.file)]
-    name = options.name or main.get("name", "").strip() or first_gate.file.stem
+    name = main.get("name", "").strip() or first_gate.file.stem
     with located(files):
         question, fixed_time = _own_question(main)
         if expressions.fixed_in_time and not fixed_time:
