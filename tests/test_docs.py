@@ -3,7 +3,6 @@
 import re
 import shlex
 import shutil
-from pathlib import Path
 
 import pytest
 import typer.main
@@ -11,8 +10,8 @@ import typer.main
 import relstore
 from relstore.cli.app import load_commands
 from relstore.solvers.registry import SOLVERS
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parents[1]
 PAGES = {
     str(path.relative_to(ROOT)): path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

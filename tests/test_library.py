@@ -1,7 +1,6 @@
 import logging
 from dataclasses import fields
 from fractions import Fraction
-from pathlib import Path
 
 import networkx as nx
 import pandas as pd
@@ -12,8 +11,9 @@ from relstore.api.keywords import Keywords
 from relstore.formats.options import ReadOptions
 from relstore.solvers.options import QuestionOptions, SolveOptions
 from tests.support.oracle import close
+from tests.support.paths import EXAMPLES
 
-PLANT = Path(__file__).parents[1] / "examples" / "plant.yaml"
+PLANT = EXAMPLES / "plant.yaml"
 PAIR = {
     "name": "pair",
     "source": "s",

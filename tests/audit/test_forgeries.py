@@ -3,7 +3,6 @@
 import os
 import random
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
@@ -16,6 +15,7 @@ from tests.support import mutations
 from tests.support.flows import flow_reliability
 from tests.support.forging import audited, tampering
 from tests.support.oracle import reliability
+from tests.support.paths import DOCS
 from tests.support.samples import problems_of
 
 ROUNDS = int(os.environ.get("FORGERY_ROUNDS", "4"))
@@ -24,7 +24,7 @@ WRONG_NUMBERS = "SELECT subproblem, quantity, computed FROM trace_residual WHERE
 
 
 def test_every_solver_has_rules_and_a_page_that_states_them():
-    pages = {page.stem for page in (Path(__file__).parents[2] / "docs/trace-rules").glob("*.md")}
+    pages = {page.stem for page in (DOCS / "trace-rules").glob("*.md")}
     assert set(SOLVERS) == audited_solvers() == pages
 
 

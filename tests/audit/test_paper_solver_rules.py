@@ -13,8 +13,7 @@ from tests.solvers.test_gates import above_one
 from tests.support.building import bridge, network, networks
 from tests.support.flows import flow_model, flow_networks
 from tests.support.forging import audited, forged, steps_of
-from tests.support.independent import without_repeats
-from tests.support.trees import tree, trees
+from tests.support.trees import tree, trees, without_repeats
 
 GATES, ENUMERATE = {"solver": "gates"}, {"solver": "enumerate"}
 FUZZY = [0.7, 0.8, 0.95]

@@ -6,9 +6,8 @@ from relstore.solvers.registry import SOLVERS
 from relstore.solving import solve_and_store
 from tests.support.building import bridge, grid, network
 from tests.support.databases import execute
-from tests.support.independent import without_repeats
 from tests.support.samples import problems_of
-from tests.support.trees import chain, tree
+from tests.support.trees import chain, tree, without_repeats
 
 PULL_PRUNE = SolveOptions(solver="pull-prune")
 

@@ -9,7 +9,8 @@ import pytest
 
 from relstore.errors import InputError
 from relstore.formats.native import write
-from tests.support.model_files import EXAMPLES, read
+from tests.support.model_files import read
+from tests.support.paths import EXAMPLES
 
 ROUNDS = 150
 SAMPLES = {path.name: path.read_bytes() for path in sorted(EXAMPLES.glob("*.*"))}

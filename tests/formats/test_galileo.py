@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from relstore.formats import galileo, mef, read_model
+from tests.support.paths import EXAMPLES
 from tests.support.tree_files import (
-    EXAMPLES,
     SCRAM_DIGITS,
     close,
     failure,

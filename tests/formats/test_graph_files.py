@@ -10,7 +10,8 @@ from relstore.errors import InputError
 from relstore.formats import ReadOptions, read_model
 from relstore.formats.graph import from_networkx
 from relstore.numbers import Triangular
-from tests.support.model_files import EXAMPLES, links, links_of, read, refusal, said, working
+from tests.support.model_files import links, links_of, read, refusal, said, working
+from tests.support.paths import EXAMPLES
 
 WRITERS = {
     "g.gml": lambda graph: "\n".join(nx.generate_gml(graph)),

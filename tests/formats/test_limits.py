@@ -8,7 +8,8 @@ import pytest
 
 from relstore.errors import InputError
 from relstore.formats import limits, read_model
-from tests.support.model_files import EXAMPLES, read, refusal, workbook
+from tests.support.model_files import read, refusal, workbook
+from tests.support.paths import EXAMPLES
 
 ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
     f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 10)}]\n" for n in range(1, 12)

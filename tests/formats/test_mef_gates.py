@@ -10,8 +10,8 @@ import pytest
 
 from relstore.formats import mef, read_model
 from relstore.models import Question
+from tests.support.paths import EXAMPLES
 from tests.support.tree_files import (
-    EXAMPLES,
     SCRAM_DIGITS,
     close,
     event,

@@ -14,7 +14,8 @@ from relstore.errors import InputError
 from relstore.formats import ReadOptions, read_model
 from relstore.formats.native import from_mapping, networks, trees, write
 from relstore.models import Link, Node, Question, make_law, make_network
-from tests.support.model_files import EXAMPLES, links, links_of, read, refusal, said, working
+from tests.support.model_files import links, links_of, read, refusal, said, working
+from tests.support.paths import EXAMPLES
 
 NETWORK = "kind: network\nsource: s\ntargets: [t]\nlinks:\n  - {from: s, to: a, p: 0.9}\n  - {from: a, to: t, q: 0.2}\n"
 TREE = "kind: fault-tree\ntop: X\ngates:\n  X: {or: [A, B]}\nevents:\n  A: {q: 0.1}\n  B: {q: 0.2}\n"

@@ -1,5 +1,3 @@
-import time
-
 import pytest
 
 from relstore import compiling
@@ -9,6 +7,7 @@ from relstore.solvers import domination
 from relstore.solvers.options import SolveOptions
 from relstore.solvers.registry import SOLVERS
 from relstore.solving import solve_and_store
+from relstore.trace.recorder import TimeLimitError
 from tests.papers.test_views import rows
 from tests.support.building import bridge, network
 from tests.support.forging import audited
@@ -132,11 +131,11 @@ def test_a_first_compile_does_not_use_up_a_solvers_time(sqlite_store, monkeypatc
     def compile_once(outcome):
         if uncompiled and uncompiled.pop():
             compiling.announce()
-            time.sleep(0.6)
+            raise TimeLimitError("spent its time on compiling")
         return outcome
 
     alter_domination(monkeypatch, compile_once)
-    assert by_solver(compare(sqlite_store, bridge(), options=SolveOptions(time_limit=0.5)))["domination"].exact
+    assert by_solver(compare(sqlite_store, bridge()))["domination"].exact
     assert rows(sqlite_store, "SELECT status FROM run WHERE solver = 'domination' ORDER BY id") == [
         ("stopped",),
         ("completed",),

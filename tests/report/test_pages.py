@@ -11,8 +11,7 @@ from relstore.store.connection import Store
 from relstore.studies import all_pairs, each_model, run_study, sweep
 from tests.support import processes
 from tests.support.building import bridge, grid, network
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
+from tests.support.paths import EXAMPLES
 
 
 def words(page):

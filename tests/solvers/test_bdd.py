@@ -1,6 +1,5 @@
 import math
 import random
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -25,9 +24,9 @@ from relstore.solvers.registry import SOLVERS, choose_solver
 from relstore.solvers.running import make_recorder, run_solver
 from tests.support.building import solved
 from tests.support.oracle import close, reliability
+from tests.support.tree_files import needs_scram
 from tests.support.trees import chain, crossed, tree, trees
 
-needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
 TRIANGLES = st.sampled_from([[0.1, 0.2, 0.4], [0, 0.5, 1], [0.85, 0.9, 0.99], "0.3"])
 
 

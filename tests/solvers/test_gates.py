@@ -10,9 +10,8 @@ from relstore.models import Event, Gate, Question, Tree, make_law
 from relstore.numbers import Neutrosophic, ends
 from tests.numbers.test_triangular import TRIANGLES
 from tests.support.building import solved
-from tests.support.independent import without_repeats
 from tests.support.oracle import close, reliability
-from tests.support.trees import tree, trees
+from tests.support.trees import tree, trees, without_repeats
 
 
 @given(trees(max_events=8).map(without_repeats))

@@ -7,7 +7,7 @@ from sqlalchemy import make_url
 
 from relstore.errors import StoreError
 from relstore.store.backends import locate
-from tests.support.model_files import EXAMPLES
+from tests.support.paths import EXAMPLES
 
 SECRET = "hunter2"
 

@@ -1,7 +1,6 @@
 """The docs name every table, column and view, and their queries give the right rows."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -12,8 +11,8 @@ from relstore.store import tables
 from relstore.store.migrating import view_definitions
 from tests.support.building import network
 from tests.support.databases import rows
+from tests.support.paths import DOCS
 
-DOCS = Path(__file__).parents[2] / "docs"
 QUERIES = re.findall(r"```sql\n(.*?)```", (DOCS / "queries.md").read_text(encoding="utf-8"), re.DOTALL)
 # Two links in series, 0.9 and 0.8; in the second version the last is 0.5.
 EXPECTED = [

@@ -11,7 +11,7 @@ from relstore.solvers.options import SolveOptions
 from relstore.store.liveness import mark_dead_runs
 from relstore.studies import all_pairs, run_study, study_results
 from relstore.studies.records import save_study
-from tests.support.processes import started, wait_until
+from tests.support.processes import finished, started, wait_until
 from tests.support.studying import assert_each_pair_ran_once, count_runs, ring
 
 # Workers import the main script again, so what it does to the solver holds in them too.
@@ -77,7 +77,7 @@ def test_workers_end_with_a_killed_parent_and_the_study_resumes(start, store, da
 def test_ctrl_c_ends_everything_with_one_line(start, sqlite_store, threaded):
     parent, children = stuck(start, sqlite_store, sqlite_store.path, threaded)
     os.killpg(parent.pid, signal.SIGINT)
-    assert (parent.communicate(timeout=60), parent.returncode) == (("", "relstore: interrupted.\n"), 130)
+    assert finished(parent) == (130, "", "relstore: interrupted.\n")
     wait_until(lambda: all(map(has_ended, children)))
     assert count_runs(sqlite_store, "interrupted") == 2
 
@@ -86,7 +86,7 @@ def test_a_dead_worker_costs_a_retry_and_a_deadly_item_fails_alone(start, sqlite
     once = 'if problem.question.targets == ("n2",) or not os.path.exists("died"):'
     mark = 'problem.question.targets == ("n3",) and os.mkdir("died")'
     parent = start(sqlite_store, sqlite_store.path, f"{once} {mark}; os._exit(9)")
-    assert "9 completed, 1 failed" in parent.communicate(timeout=120)[1] and parent.returncode == 1
+    assert "9 completed, 1 failed" in finished(parent).err and parent.returncode == 1
     with sqlite_store.reading() as connection:
         errors = {result.label: result.error for result in study_results(connection, "pairs") if result.error}
     assert list(errors) == ["n1 to n2"] and "died" in errors["n1 to n2"]
@@ -95,4 +95,4 @@ def test_a_dead_worker_costs_a_retry_and_a_deadly_item_fails_alone(start, sqlite
 
 def test_a_script_with_no_main_guard_is_told_so(start, sqlite_store):
     parent = start(sqlite_store, sqlite_store.path, "pass", threaded=True, guard="True")
-    assert "could not start" in parent.communicate(timeout=120)[1] and parent.returncode == 2
+    assert "could not start" in finished(parent).err and parent.returncode == 2

@@ -11,8 +11,6 @@ from openpyxl import Workbook
 from relstore.errors import InputError
 from relstore.formats import ReadOptions, read_model
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
-
 
 def read(content, name="model.csv", /, **options):
     with TemporaryDirectory() as folder:

@@ -6,11 +6,10 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
-from pathlib import Path
 
 from tests.support.databases import Ran
+from tests.support.paths import ROOT
 
-_ROOT = Path(__file__).parents[2]
 _PR_CAPBSET_DROP, _CAP_DAC_OVERRIDE = 24, 1
 _PATIENCE_SECONDS = 120
 
@@ -18,7 +17,7 @@ _PATIENCE_SECONDS = 120
 @contextmanager
 def started(*arguments, env=(), python=("-m", "relstore"), **settings):
     """A running command, which is killed if the test leaves it so."""
-    environment = {**os.environ, "PYTHONPATH": str(_ROOT), **dict(env)}
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), **dict(env)}
     settings = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | settings
     command = [sys.executable, *python, *map(str, arguments)]
     with subprocess.Popen(command, env=environment, encoding="utf-8", **settings) as process:

@@ -7,7 +7,6 @@ import subprocess
 from fractions import Fraction
 from itertools import product
 from math import prod
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -15,8 +14,8 @@ import pytest
 from relstore.errors import InputError
 from relstore.formats import mef
 from relstore.models import Question
+from tests.support import oracle
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 TIME = "<system-mission-time/>"
 SCRAM_DIGITS = 1e-5
 needs_scram = pytest.mark.skipif(shutil.which("scram") is None, reason="the scram command is not installed")
@@ -105,7 +104,8 @@ def scram(*paths, time=8760):
 
 
 def close(expected, rel=1e-14):
-    return pytest.approx(float(expected), rel=rel, abs=0)
+    """Reading a file loses less than solving does, so this is stricter than the solvers' comparison."""
+    return oracle.close(expected, rel)
 
 
 def mutations(text, pieces, count):

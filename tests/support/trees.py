@@ -1,5 +1,7 @@
 """Fault trees and block diagrams, by hand and at random."""
 
+from dataclasses import replace
+
 from hypothesis import strategies as st
 
 from relstore.models import Event, Gate, Question, Tree, make_law
@@ -59,3 +61,15 @@ def trees(draw, monotone=False, max_events=6, max_gates=7, values=PROBABILITIES)
         unused.append(f"g{number}")
     kind = draw(st.sampled_from(["fault-tree", "blocks"]))
     return Tree("random", kind, tuple(gates), tuple(events), Question(top=names[-1]))
+
+
+def without_repeats(model):
+    """The same gates, with each input kept at its first use alone. A gate left with none becomes a constant."""
+    used, gates = set(), []
+    for gate in reversed(model.gates):
+        inputs = tuple(name for name in dict.fromkeys(gate.inputs) if name not in used)
+        used.update(inputs)
+        if gate.inputs and not inputs:
+            gate = gate._replace(operator="true", k=None)
+        gates.append(gate._replace(inputs=inputs, k=gate.k and min(gate.k, len(inputs))))
+    return replace(model, gates=tuple(gates))
