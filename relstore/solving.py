@@ -91,11 +91,11 @@ def _description(problem: Problem) -> dict[str, Any]:
 
 def _parts(problem: Problem, recorder: Recorder, outcome: Outcome) -> dict[Table, list[Row]]:
     lanes = problem.lanes
-    inputs = np.ndindex(lanes.p.shape), lanes.p.ravel().tolist(), lanes.q.ravel().tolist()
+    inputs = zip(np.ndindex(lanes.p.shape), lanes.p.ravel().tolist(), lanes.q.ravel().tolist(), strict=True)
     sums = zip(lanes.layout.names, outcome.works, outcome.fails, outcome.dropped, strict=True)
     levels = sorted(recorder.level_counts.items())
     return {
-        tables.run_input: [(*place, p, q) for place, p, q in zip(*inputs, strict=True)] if recorder.full else [],
+        tables.run_input: [(*place, p, q) for place, p, q in inputs] if recorder.full else [],
         tables.run_lane: [(lane, *row) for lane, row in enumerate(sums)],
         tables.trace_level: [(int(k), int(count), recorder.level_contexts.get(k)) for k, count in levels if count],
     }

@@ -65,15 +65,19 @@ def read_paper(connection: Connection, seed: Seed) -> Paper:
 def _table(connection: Connection, view: str, layout: Mapping[str, Any], checks: list[Check]) -> PaperTable:
     query: Any = select(literal_column("*")).select_from(table(view)).order_by(column(layout["order_by"]))
     found = [dict(row) for row in connection.execute(query).mappings()]
-    rows = [
-        [[row[end] for end in names] if isinstance(names, list) else row[names] for names in layout["columns"].values()]
-        for row in found
-    ]
+    rows = [[_cell(row, names) for names in layout["columns"].values()] for row in found]
     marks = [_mark(layout["item"].format_map(row), checks) if "item" in layout else None for row in found]
     return PaperTable(view, layout["title"], layout.get("stand_in"), list(layout["columns"]), rows, marks)
+
+
+def _cell(row: Mapping[str, Any], names: str | list[str]) -> Any:
+    """One column's value, or the ends of a number that several columns hold."""
+    return [row[end] for end in names] if isinstance(names, list) else row[names]
 
 
 def _mark(item: str, checks: list[Check]) -> Verdict | None:
     """The worst verdict on the item, or on an item whose name goes on from it after a space or a comma."""
     verdicts = {check.verdict for check in checks if f"{check.item} ".startswith((f"{item} ", f"{item},"))}
-    return "mismatch" if "mismatch" in verdicts else "erratum" if "erratum" in verdicts else None
+    if "mismatch" in verdicts:
+        return "mismatch"
+    return "erratum" if "erratum" in verdicts else None

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from relstore.formats.reading import counted
 from relstore.models import Model, Network, Question
 from relstore.numbers import decimal_text
 from relstore.numbers.layout import Result
-from relstore.report.words import DOUBLE_DIGITS, chance, counted, nines, number, yearly_downtime
+from relstore.report.words import DOUBLE_DIGITS, chance, nines, number, yearly_downtime
 from relstore.store.runs import Run
 
 _LISTED_TARGETS = 8

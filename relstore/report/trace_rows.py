@@ -42,7 +42,7 @@ def trace_rows(lines: Sequence[TraceLine], layout: Layout) -> list[TraceRow]:
 
 
 def _operands(names: Sequence[str]) -> str:
-    rest = f" and {len(names) - _LISTED_OPERANDS:,} more" * (len(names) > _LISTED_OPERANDS)
+    rest = f" and {len(names) - _LISTED_OPERANDS:,} more" if len(names) > _LISTED_OPERANDS else ""
     return f"of {', '.join(names[:_LISTED_OPERANDS])}{rest}" if names else ""
 
 

@@ -66,7 +66,3 @@ def duration(seconds: float) -> str:
 
 def yearly_downtime(unavailability: float) -> str:
     return duration(min(max(unavailability, 0), 1) * _YEAR_SECONDS)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -20,7 +20,8 @@ Subproblem = tuple[int, Lowered, tuple[tuple[int, States], ...]]
 
 def prove(evidence: Evidence) -> Totals:
     require(evidence.run["number_kind"] != "standard", "these rules have no meaning under standard arithmetic")
-    works = _tree_works if evidence.model.kind != "network" else _carries if evidence.demand else _connected
+    network_works = _carries if evidence.demand else _connected
+    works = network_works if evidence.model.kind == "network" else _tree_works
 
     def judge(row: int, step: Step, subproblem: Subproblem) -> list[tuple[Subproblem, Number]]:
         level, decided, undecided = subproblem

@@ -95,7 +95,8 @@ class Definition(NamedTuple):
                 raise self.error(element, f"<{element.tag}> holds the text {text.strip()[:40]!r}; use elements only.")
         children = [child for child in element if child.tag not in _REMARKS]
         if len(children) < least or (most is not None and len(children) > most):
-            wanted = f"at least {least}" if most is None else f"{least} to {most}" if least < most else str(most)
+            span = str(most) if least == most else f"{least} to {most}"
+            wanted = f"at least {least}" if most is None else span
             raise self.error(element, f"<{element.tag}> has {len(children)} arguments; give it {wanted}.")
         return children
 

@@ -45,9 +45,9 @@ def assumed_ends(rows: list[Row], width: int, chosen: Mapping[str, str]) -> dict
     if "from" not in chosen and "to" not in chosen and width > 2:
         rows = [row for row in rows if not row.is_remark]
         third = [row.cell(2) for row in rows if row.cell(2)]
-        counts_up = len(rows) > 2 and [row.cell(0) for row in rows] in (
-            [str(start + step) for step in range(len(rows))] for start in (0, 1)
-        )
+        first = [row.cell(0) for row in rows]
+        numberings = ([str(number) for number in range(start, start + len(rows))] for start in (0, 1))
+        counts_up = len(rows) > 2 and first in numberings
         id_first = counts_up and all(cell.isdigit() for cell in third) and len(set(third)) > 1
         if id_first or (width > 3 and not chosen) or not any(map(is_number, third)):
             raise InputError(

@@ -76,7 +76,8 @@ class _Sketch:
         look["linestyle"] = (0, (3, 2)) if box.kind in ("closed", "more") else "solid"
         patch = FancyBboxPatch((x - width / 2, y - height / 2), width, height, shape, zorder=3, **look)
         self.canvas.tip(self.axes.add_artist(patch), tip)
-        suffix += " ↗" * (box.kind == "repeated")
+        if box.kind == "repeated":
+            suffix += " ↗"
         text = shortened(box.name, int((width - 8) / text_width("x", _FONT)) - len(suffix)) + suffix
         self.axes.text(x, y, text, ha="center", va="center_baseline", fontsize=_FONT, color=ink, zorder=4)
 

@@ -73,7 +73,12 @@ class Circuit:
 
     def _parity(self, inputs: list[int], negated: bool) -> int:
         odd = tuple(node for node, count in Counter(inputs).items() if count % 2)
-        node = self._shared(Formula("xor", odd)) if len(odd) > 1 else odd[0] if odd else FAILS
+        if not odd:
+            node = FAILS
+        elif len(odd) == 1:
+            node = odd[0]
+        else:
+            node = self._shared(Formula("xor", odd))
         return self._negation(node) if negated else node
 
     def _shared(self, formula: Formula) -> int:

@@ -40,11 +40,12 @@ def _grouped(circuit: Circuit) -> Circuit:
 
     def group(new: Circuit, gate: int, renamed: list[int]) -> int:
         operator, inputs, k = gates[gate]
-        nodes = [
-            new.gate(operator, [renamed[member] for member in group_of[node]]) if node in group_of else renamed[node]
-            for node in inputs
-            if node not in group_of or node == group_of[node][0]
-        ]
+        nodes = []
+        for node in inputs:
+            if node not in group_of:
+                nodes.append(renamed[node])
+            elif node == group_of[node][0]:
+                nodes.append(new.gate(operator, [renamed[member] for member in group_of[node]]))
         return new.gate(operator, nodes, k)
 
     return circuit.rewritten((node for node in users if node in gates), group)
