@@ -39,7 +39,12 @@ def adjusted(model: Model, options: ReadOptions) -> Model:
     """Apply the options that do not need a file to a model that has been read already."""
     for field in fields(options):
         if field.name not in _FOR_STORED_MODELS and getattr(options, field.name) != field.default:
-            raise InputError(f"{field.metadata['flag']} is for reading a file, and {model.name} is a model already.")
+            is_value = field.name in ("p", "q")
+            way = f"replace its values with `relstore batch --sweep {field.name}=X`" if is_value else "omit the flag"
+            raise InputError(
+                f"{field.metadata['flag']} is for reading a file, and {model.name} is a model already; "
+                f"give its file, or {way}."
+            )
     if options.directed is not None:
         if not isinstance(model, Network):
             raise InputError(f"{model.name} is not a network; omit --directed and --undirected.")

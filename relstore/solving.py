@@ -12,7 +12,7 @@ import numpy as np
 from sqlalchemy import Connection, Table
 
 from relstore.errors import InputError
-from relstore.models import Model, Question
+from relstore.models import Model, Question, Tree
 from relstore.models.component import check_text
 from relstore.solvers.options import SolveOptions
 from relstore.solvers.problem import Outcome, Problem, make_problem
@@ -72,6 +72,22 @@ def solve_and_store(
             if on_commit:
                 on_commit(connection, writer.run_id)
             return get_run(connection, writer.run_id)
+
+
+def unused_options(model: Model, question: Question, options: SolveOptions, run: Run) -> list[str]:
+    """A note for each flag that was given and played no part in the run."""
+    usual = SolveOptions()
+    reasons = []
+    if options.arithmetic != usual.arithmetic and run.number_kind == "crisp":
+        reasons.append("--arithmetic is not used, since every value is crisp.")
+    elif options.levels != usual.levels and options.arithmetic != "alpha-cut":
+        reasons.append("--levels is not used, since it goes with --arithmetic alpha-cut.")
+    if options.over != usual.over and run.solver != "inclusion-exclusion":
+        reasons.append("--over is not used, since it goes with --solver inclusion-exclusion.")
+    timeless = not (isinstance(model, Tree) and model.fixed_time)
+    if question.time is not None and timeless and not any(part.law.needs_time for part in model.components):
+        reasons.append("--time is not used, since no component's chance depends on the time.")
+    return reasons
 
 
 def _description(problem: Problem) -> dict[str, Any]:

@@ -32,8 +32,9 @@ Lanes = float | list[float] | None
 class TraceLine:
     """One appearance of a subproblem in the tree.
 
-    `via` says how its parent leads to it: `works` or `fails` (a branch on the pivot), `then` (an only child), `pivot`
-    (the row that gives the pivot's chances) or `operand`. `components` names the operands that are components.
+    `via` says how its parent leads to it: `works` or `fails` (a branch on the pivot), `higher` or `lower` (a branch on
+    its capacity), `then` (an only child), `pivot` (the row that gives the pivot's chances) or `operand`.
+    `components` names the operands that are components.
     A merged subproblem is opened at its shallowest appearance and is `repeated` at the others. `hidden` counts the
     branches that the depth or the limit left out.
     """
@@ -96,7 +97,7 @@ def trace_tree(
     while waiting:
         place = waiting.popleft()
         parent = lines[place]
-        branches = _branches(parent.subproblem, rows.step(parent.subproblem))
+        branches = _branches(parent.subproblem, rows.step(parent.subproblem), run)
         room = len(branches) if limit is None else max(limit - len(lines), 0)
         taken = [] if depth is not None and parent.depth >= depth else branches[:room]
         if len(taken) < len(branches):
@@ -169,11 +170,13 @@ def _checked_start(run: Run, start: int | None) -> int:
     return run.root if start is None else start
 
 
-def _branches(subproblem: int, step: Step) -> list[_Branch]:
+def _branches(subproblem: int, step: Step, run: Run) -> list[_Branch]:
+    has_own_chances = step.pivot_step == subproblem
+    first, second = ("higher", "lower") if has_own_chances and run.question.demand else ("works", "fails")
     named = (
-        (None if step.pivot_step == subproblem else step.pivot_step, "pivot"),
-        (step.child_1, "then" if step.child_2 is None else "works"),
-        (step.child_2, "fails"),
+        (None if has_own_chances else step.pivot_step, "pivot"),
+        (step.child_1, "then" if step.child_2 is None else first),
+        (step.child_2, second),
     )
     branches = [_Branch(row, via) for row, via in named if row is not None]
     return branches + [_Branch(x.step, "operand", x.coefficient) for x in step.operands if x.step is not None]

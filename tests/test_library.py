@@ -121,3 +121,8 @@ def test_how_a_file_was_read_is_logged(caplog):
 def test_every_option_is_a_typed_keyword():
     options = {field.name for group in (ReadOptions, QuestionOptions, SolveOptions) for field in fields(group)}
     assert set(Keywords.__annotations__) == options | {"target"}
+
+
+def test_a_run_shows_as_one_line(tmp_path):
+    run = relstore.solve(nx.path_graph(2), db=tmp_path / "a.db", name="m", source=0, target=1, p=0.75)
+    assert repr(run) == "<Run 1 of m@1 (0 to 1) by frontier: reliability=0.75, unreliability=0.25>"

@@ -34,7 +34,8 @@ def command(name: str, *examples: str, group: typer.Typer = app) -> Callable[[Co
 
     def register(function: Command) -> Command:
         epilog = "\b\nExample:\n" + "\n".join(f"  relstore {example}" for example in examples)
-        group.command(name, epilog=epilog)(_with_flags(function))
+        summary = str(function.__doc__).partition("\n")[0]
+        group.command(name, epilog=epilog, short_help=summary)(_with_flags(function))
         return function
 
     return register
@@ -54,6 +55,7 @@ def _relstore(version: Annotated[bool, typer.Option("--version", help="Print the
 def load_commands() -> typer.Typer:
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}")
+    app.registered_commands.sort(key=lambda entry: (entry.name != "solve", entry.name))
     return app
 
 

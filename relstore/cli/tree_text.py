@@ -36,7 +36,7 @@ def tree_text(lines: Sequence[TraceLine]) -> Iterator[str]:
 
 
 def _way_in(line: TraceLine, parent: TraceLine) -> str:
-    if line.via in ("works", "fails"):
+    if line.via in ("works", "fails", "higher", "lower"):
         return f"{_pivot(parent) or 'it'} {line.via}: "
     if line.via == "pivot":
         return "pivot: "

@@ -36,6 +36,11 @@ _XML_ROOT = re.compile(
 # Counting these refuses too many links before any is parsed.
 _LINK_SIGNS = ("from:", '"from"', '"source"', "edge [", "<edge ", "<link ")
 _LONGEST_ERROR = 1000
+_IDLE_OPTIONS = {
+    "table": ("sheet",),
+    "workbook": ("separator", "encoding"),
+    "yaml": ("columns", "separator", "decimal", "percent", "sheet"),
+}
 
 
 def read_files(paths: Sequence[Path], options: ReadOptions, time: Fraction | None) -> Reading:
@@ -49,10 +54,6 @@ def read_files(paths: Sequence[Path], options: ReadOptions, time: Fraction | Non
         message, half = str(error), _LONGEST_ERROR // 2
         clipped = message if len(message) <= _LONGEST_ERROR else f"{message[:half]} ... {message[-half:]}"
         raise InputError(clipped) from None
-    if isinstance(model, Tree):
-        given = (field for field in fields(options) if getattr(options, field.name) != field.default)
-        if flags := [field.metadata["flag"] for field in given if field.name not in ("name", "encoding")]:
-            notes += (f"Not used, since this is not a network: {', '.join(flags)}.",)
     return Reading(replace(model, name=options.name) if options.name not in (None, model.name) else model, notes)
 
 
@@ -95,7 +96,18 @@ def _read(paths: list[Path], options: ReadOptions, time: Fraction | None) -> Rea
             reading = (
                 _read_workbook(data, name, options) if kind == "workbook" else _read_text(kind, text, name, options)
             )
-    return Reading(reading.model, encoding_notes(text, encoding) + reading.notes)
+    return Reading(reading.model, encoding_notes(text, encoding) + reading.notes + _unused(kind, reading, options))
+
+
+def _unused(kind: str, reading: Reading, options: ReadOptions) -> tuple[str, ...]:
+    """Name the flags that were given and mean nothing for this file. A side table may use any of them."""
+    given = [field for field in fields(options) if getattr(options, field.name) != field.default]
+    if isinstance(reading.model, Tree):
+        unused, why = [field for field in given if field.name not in ("name", "encoding")], "this is not a network"
+    else:
+        idle = () if options.values else _IDLE_OPTIONS.get(kind, ("separator", "sheet"))
+        unused, why = [field for field in given if field.name in idle], "this format has no place for it"
+    return (f"Not used, since {why}: {', '.join(field.metadata['flag'] for field in unused)}.",) if unused else ()
 
 
 def _kind(path: Path, text: str) -> str:

@@ -47,7 +47,7 @@ def _operands(names: Sequence[str]) -> str:
 
 
 def _way_in(line: TraceLine, parent: TraceLine) -> str:
-    if line.via in ("works", "fails"):
+    if line.via in ("works", "fails", "higher", "lower"):
         row = "it" if parent.pivot_step is None else f"#{parent.pivot_step}"
         return f"{parent.pivot or row} {line.via}"
     if line.coefficient is not None:

@@ -4,6 +4,8 @@ Q_M, the chance that the source reaches all of M through M, is 1 less the chance
 subset L: the sum of q(C_L - C_M) Q_L. With n inner nodes there are at most 3^n such terms, and no cut set is listed.
 """
 
+import time
+
 from relstore.solvers.exact_products import Exact
 from relstore.solvers.problem import Outcome, Problem
 from relstore.solvers.source_sets import SourceSets, explain
@@ -15,6 +17,7 @@ __all__ = ["explain", "solve"]
 _SAMPLE = 100
 # A sample gives an estimate, so it stops a run only when it is well past the budget.
 _SAMPLE_MARGIN = 2
+_TERMS_TO_TIME = 20_000
 
 
 def solve(problem: Problem, recorder: Recorder) -> Outcome:
@@ -24,7 +27,7 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
     sets = family.listed()
     terms = _count_terms(family, sets)
     known: dict[int, tuple[int, Exact, Operand]] = {}
-    done = 0
+    done, started = 0, time.monotonic()
     for joined in sets:
         cut, reached = family.cut(joined), family.failing.one
         subsets = [known[subset] for subset in sorted(family.within(joined)) if subset != joined]
@@ -34,6 +37,8 @@ def solve(problem: Problem, recorder: Recorder) -> Outcome:
         known[joined] = cut, reached, Operand(step=row)
         done += len(subsets) + 1
         recorder.check(done / terms)
+        if done > _TERMS_TO_TIME:
+            recorder.expect_seconds((time.monotonic() - started) * terms / done)
     return family.finish()
 
 

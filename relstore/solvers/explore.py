@@ -1,6 +1,7 @@
 """The driver for solvers whose trace is a tree: it expands subproblems level by level and passes probability down."""
 
 import random
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -34,11 +35,14 @@ def explore(
     """Expand `root` and all its descendants. `text` writes a subproblem's state; it is not called for a summary."""
     totals: dict[str, Number] = dict.fromkeys((Rule.WORKS, Rule.FAILS, Rule.DROPPED), 0.0)
     root_id, level, waiting = recorder.next_id, 0, [(root, problem.one)]
-    next_forecast = _FIRST_FORECAST
+    next_forecast, started = _FIRST_FORECAST, time.monotonic()
     while waiting:
         recorder.expect(first_child := recorder.next_id + len(waiting))
         if first_child >= next_forecast:
-            refuse_hopeless([state for state, _ in waiting], expand, recorder, _FORECAST_SAMPLE, _FORECAST_MARGIN)
+            pace = (time.monotonic() - started) / (first_child - root_id)
+            states = [state for state, _ in waiting]
+            rows = refuse_hopeless(states, expand, recorder, _FORECAST_SAMPLE, _FORECAST_MARGIN)
+            recorder.expect_seconds(pace * (rows - root_id))
             next_forecast = 4 * first_child
         following: list[tuple[Any, Number]] = []
         for state, reach in waiting:
@@ -60,8 +64,8 @@ def explore(
 
 def refuse_hopeless(
     states: list[Any], expand: Callable[[Any], Expansion], recorder: Recorder, sample: int, margin: float
-) -> None:
-    """Stop now if the descendants of `states` would pass `margin` times the budget.
+) -> float:
+    """Estimate the rows in all once `states` are expanded, and stop now if that is past `margin` times the budget.
 
     At most `sample` states stand for each level (Rubinstein's stochastic enumeration).
     """
@@ -76,3 +80,4 @@ def refuse_hopeless(
             states = sampler.sample(states, sample)
         states = [child for state in states for child in expand(state).children]
         recorder.check()
+    return total

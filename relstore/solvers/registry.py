@@ -115,5 +115,7 @@ def choose_solver(problem: Problem) -> Solver:
 
 def _refuse_all(problem: Problem) -> Solver:
     kind = needs_of(problem) & (Needs.TREE | Needs.CONNECTION | Needs.DEMAND)
+    if Needs.TREE | Needs.TOLERANCE in needs_of(problem):
+        raise InputError("--tolerance is for networks, and trees and block diagrams are solved exactly; omit it.")
     reasons = [f"{s.name} {s.refusal(problem)}" for s in SOLVERS.values() if kind in s.meets]
-    raise InputError(f"no solver answers this: {', and '.join(reasons[:2])}; leave out the option named.")
+    raise InputError(f"no solver answers this: {', and '.join(reasons[:2])}; leave out one of the things named.")

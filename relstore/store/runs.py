@@ -48,6 +48,14 @@ class Run:
     tag: str | None
     note: str | None
 
+    def __repr__(self) -> str:
+        outcome = f"reliability={self.reliability}, unreliability={self.unreliability}"
+        if self.status != "completed":
+            outcome = self.status
+        elif not self.exact:
+            outcome += ", not exact"
+        return f"<Run {self.id} of {self.model}@{self.version} ({self.question}) by {self.solver}: {outcome}>"
+
     def as_dict(self) -> dict[str, Any]:
         """What `solve --format json` prints."""
         names = "model", "version", "solver", "exact", "reliability", "unreliability", "bounds", "subproblems"

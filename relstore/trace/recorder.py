@@ -16,6 +16,7 @@ from relstore.trace.steps import Step
 
 DEFAULT_SUBPROBLEMS = 5_000_000
 _BUFFERED_STEPS = 4096
+_TIME_MARGIN = 2
 
 # Told how many subproblems or items there are so far and, where it is known, the fraction of the work done.
 Progress = Callable[[int, float | None], None]
@@ -123,6 +124,11 @@ class Recorder:
         if subproblems > self.budget:
             about = f"{int(subproblems):,}" if subproblems < 10**12 else f"1e{int(math.log10(min(subproblems, 1e300)))}"
             raise SubproblemLimitError(f"needs some {about} subproblems or more, past the limit of {self.budget:,}")
+
+    def expect_seconds(self, seconds: float) -> None:
+        """Stop at once if the work is forecast to take this long, and that is well past the time allowed."""
+        if self.max_seconds is not None and seconds > _TIME_MARGIN * self.max_seconds:
+            raise TimeLimitError(f"would need some {seconds:.0f} seconds, past the limit of {self.max_seconds:g}")
 
     def need_memory(self, size: float) -> None:
         """Stop if the solver's tables would take more than the allowed number of bytes."""

@@ -122,3 +122,8 @@ def test_a_console_that_is_not_utf8_gets_escapes_in_line(cli):
     cli("db", "upgrade")
     status, out, _ = ran("sql", "SELECT '서울' AS name, 1 AS n", env={"PYTHONIOENCODING": "ascii"})
     assert (status, out) == (0, "name          n\n------------  -\n\\uc11c\\uc6b8  1\n")
+
+
+def test_help_begins_with_solve_and_cuts_no_summary_short(cli):
+    listed = cli("--help").out.partition("Commands:\n")[2]
+    assert listed.split()[0] == "solve" and "..." not in listed

@@ -77,3 +77,10 @@ def test_a_damaged_trace_neither_loops_nor_crashes(cli, sqlite_store, change, st
     solve_and_store(sqlite_store, bridge(), options=PULL_PRUNE)
     execute(sqlite_store, f"UPDATE subproblem SET {change} WHERE id = 1")
     assert cli("trace", 1, "--limit", 0).status == status
+
+
+def test_a_split_of_capacities_is_not_called_working_or_failing(cli, tmp_path):
+    (tmp_path / "pipe.yaml").write_text("links: [{name: x, from: s, to: t, states: {0: 0.1, 1: 0.2, 2: 0.7}}]")
+    cli("solve", "pipe.yaml", "--source", "s", "--target", "t", "--demand", 2, "--solver", "enumerate")
+    tree = cli("trace", 1).out
+    assert "x higher:" in tree and "x lower:" in tree and "x fails" not in tree

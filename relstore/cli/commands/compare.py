@@ -43,7 +43,7 @@ def compare(
         columns = [field.name for field in fields(comparing.Attempt)]
         print_rows(columns, (list(asdict(attempt).values()) for attempt in comparison.attempts), format)
     if not comparison.answered:
-        raise LimitError("every solver reached a limit; raise --time-limit, or try --trace summary.")
+        raise LimitError("every solver reached a limit; take one of the ways on that their reasons name.")
     if comparison.disagrees:
         note(f"relstore: exact solvers differ by more than {comparing.AGREEMENT:g}; `relstore audit RUN` checks each.")
         raise typer.Exit(CHECK_FAILED)

@@ -29,7 +29,7 @@ def solve(
 ) -> None:
     """Solve a model, and store the run with its trace."""
     from relstore.loading import obtain_model
-    from relstore.solving import solve_and_store
+    from relstore.solving import solve_and_store, unused_options
 
     question = asked.question()
     with open_store(db) as store:
@@ -40,6 +40,8 @@ def solve(
             note(text)
         with progress_bar() as progress:
             run = solve_and_store(store, model, question, options, tag=tag, note=remark, progress=progress)
+    for text in unused_options(model, question, options, run):
+        note(text)
     if isinstance(model, Network) and (hint := model.cut_off(resolved)):
         note(hint)
     print_record(summary(run) if format == "table" else run.as_dict(), format)
