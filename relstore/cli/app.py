@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import gc
 import inspect
 import io
 import os
@@ -20,6 +21,7 @@ from relstore.errors import LimitError, RelstoreError
 from relstore.version import __version__
 
 CHECK_FAILED, INTERRUPTED = 1, 130
+_OBJECTS_A_COLLECTION = 500_000
 Command = Callable[..., None]
 
 # Plain help: it starts faster than Rich's, and takes nothing in square brackets for markup.
@@ -83,6 +85,8 @@ def _prepare_process() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Nothing here multiplies matrices, and starting a pool of BLAS threads takes longer than a small run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Traces are millions of small tuples with no cycles, and looking for cycles among them doubles an audit's time.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     # A stream that was closed before the start is None.
     sys.stdout, sys.stderr = (stream or open(os.devnull, "w") for stream in (sys.stdout, sys.stderr))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
