@@ -151,6 +151,8 @@ def _check_result(evidence: Evidence, totals: Totals) -> float | None:
             evidence.confirm(f"the result's {what} mass", row[column], proved)
             errors += [float(abs(Fraction(row[column]) / Fraction(proved) - 1))] if proved else []
     require(run["exact"] == (not any(row[4] for row in rows)), "whether it is marked exact belies what was dropped")
+    probable = all(0 <= x <= 1 for p, _ in evidence.exact_chances for x in p)
+    require(probable or run["tolerance"] is None, "it claims bounds from values above 1")
     allowed = (run["tolerance"] or 0) * (1 + evidence.slack)
     require(all(dropped <= allowed * abs(fails) for *_, fails, dropped in rows), "it dropped more than its tolerance")
     return max(errors) if evidence.exact else None

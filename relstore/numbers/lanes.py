@@ -32,6 +32,11 @@ class Lanes:
     def one(self) -> float | Floats:
         return 1.0 if self.count == 1 else np.ones(self.count)
 
+    @property
+    def above_one(self) -> bool:
+        """Whether some value is above 1, which makes its complement negative."""
+        return any(min(*p, *q) < 0 for p, q in self.distinct)
+
     @cached_property
     def p(self) -> Floats:
         return self._table(0, np.float64)

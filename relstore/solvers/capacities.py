@@ -129,10 +129,6 @@ def _states(problem: Problem, component: int, demand: Fraction) -> list[tuple[Fr
     return [(amount, chance) for amount, chance in sides if np.count_nonzero(chance)]
 
 
-def has_values_above_one(problem: Problem) -> bool:
-    return bool(np.any(problem.lanes.p < 0) or np.any(problem.lanes.q < 0))
-
-
 def size_refusal(network: Network) -> str | None:
     if len(network.links) > _MAX_PAPER_LINKS:
         return f"takes at most {_MAX_PAPER_LINKS:,} links, and {network.name} has {len(network.links):,}"

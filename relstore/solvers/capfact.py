@@ -17,7 +17,6 @@ from relstore.solvers.capacities import (
     FlowNetwork,
     explain_flow,
     flow_network,
-    has_values_above_one,
     size_refusal,
 )
 from relstore.solvers.explore import Expansion, explore, refuse_hopeless
@@ -40,7 +39,7 @@ class _Leaf(NamedTuple):
 def refusal(problem: Problem) -> str | None:
     if one_way := next((link for link in problem.network.links if link.directed), None):
         return f"takes undirected links only, and {one_way.name!r} is directed"
-    if has_values_above_one(problem):
+    if problem.lanes.above_one:
         return "needs conditional probabilities, which values above 1 do not have"
     return size_refusal(problem.network)
 

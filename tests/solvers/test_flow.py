@@ -106,7 +106,7 @@ def test_values_above_one_are_multiplied_out_and_give_no_bounds():
     links = [Link(*ends, law) for ends, law in zip(("sa", "at", "st"), laws, strict=True)]
     model = make_network("above", links, question=Question("s", ("t",), demand=Fraction(1)), allow_above_one=True)
     assert solved(model)[0].fails == close([0.45 * 0.2])
-    with pytest.raises(InputError, match="cannot prove bounds"):
+    with pytest.raises(InputError, match="prove no bounds"):
         solved(model, solver="flow", tolerance=0.1)
     with pytest.raises(InputError, match=r"values above 1 .*; use --solver flow"):
         solved(model, solver="capfact")

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relstore.errors import LimitError
+from relstore.errors import InputError, LimitError
+from relstore.models import Link, Question, make_law, make_network
 from relstore.solvers.frontier import explain
 from relstore.solvers.options import SolveOptions
 from relstore.solving import solve_and_store
@@ -68,6 +69,14 @@ def test_bounds_need_far_fewer_subproblems_and_hold_in_every_lane():
     assert len(steps) < len(all_steps) / 10
     for low, dropped, failure in zip(bounded.fails, bounded.dropped, exact.fails, strict=True):
         assert low <= failure <= low + dropped <= low * (1 + 1e-3)
+
+
+def test_values_above_one_are_solved_but_give_no_bounds():
+    law = make_law({"p": "1.1"}, allow_above_one=True)
+    model = make_network("net", [Link("s", "t", law)] * 2, question=Question("s", ("t",)), allow_above_one=True)
+    assert solved(model)[0].fails == close([0.01])
+    with pytest.raises(InputError, match="omit --tolerance"):
+        solved(model, tolerance=0.1)
 
 
 def test_a_network_that_cannot_fail_is_exact_under_a_tolerance():

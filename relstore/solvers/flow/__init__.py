@@ -12,7 +12,7 @@ import re
 import numpy as np
 
 from relstore.models import Network
-from relstore.solvers.capacities import explain_flow, flow_network, has_values_above_one, named
+from relstore.solvers.capacities import explain_flow, flow_network, named
 from relstore.solvers.flow.passes import Searcher
 from relstore.solvers.flow.reductions import Reduction, reduce_network
 from relstore.solvers.flow.rows import SHOWN_CONDITIONS, RowWriter
@@ -25,15 +25,9 @@ from relstore.trace.steps import Operand, Rule, Step
 _MERGES = Rule.SERIES, Rule.PARALLEL
 
 
-def refusal(problem: Problem) -> str | None:
-    if problem.options.tolerance is not None and has_values_above_one(problem):
-        return "cannot prove bounds for --tolerance from values above 1"
-    return None
-
-
 def solve(problem: Problem, recorder: Recorder) -> Outcome:
     # A merged link is split by conditional probabilities, which values above 1 do not have.
-    network, reductions = reduce_network(flow_network(problem), merge=not has_values_above_one(problem))
+    network, reductions = reduce_network(flow_network(problem), merge=not problem.lanes.above_one)
     _record_reductions(problem, recorder, reductions)
     tolerance, top = problem.options.tolerance, min(len(reductions), 1)
     layout = Layout(network, problem.one)

@@ -113,7 +113,7 @@ def drop(states: Array, reaches: Array, count: int, floor: Array, leaves: Array,
     for index in range(count):
         matters = False
         for lane in range(len(floor)):
-            matters |= abs(reaches[index, lane]) >= floor[lane]
+            matters |= reaches[index, lane] >= floor[lane]
         moved[index] = kept if matters else DROPPED
         if matters:
             for word in range(states.shape[1]):

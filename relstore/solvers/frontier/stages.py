@@ -99,8 +99,8 @@ def _tighten(planner: _Planner, tolerance: float, recorder: Recorder) -> tuple[l
     earlier: tuple[Array, Array] | None = None
     while True:
         done = Pass(plans, floor, recorder.rehearsal()).run()
-        fails, dropped = np.abs(done.totals[-FAILS]), done.totals[-DROPPED]
-        if (np.abs(dropped) <= allowed * fails).all():
+        fails, dropped = done.totals[-FAILS], done.totals[-DROPPED]
+        if (dropped <= allowed * fails).all():
             return plans, floor, done
         steps = [_step(lane, floor, dropped, allowed * fails[lane], earlier) for lane in range(recorder.lanes)]
         earlier, floor = (floor, dropped), floor * steps
@@ -109,10 +109,10 @@ def _tighten(planner: _Planner, tolerance: float, recorder: Recorder) -> tuple[l
 
 def _step(lane: int, floor: Array, dropped: Array, goal: float, earlier: tuple[Array, Array] | None) -> float:
     """The factor for a lane's floor. Dropped mass follows a power of the floor, which the last two passes measure."""
-    if abs(dropped[lane]) <= goal:
+    if dropped[lane] <= goal:
         return 1.0
     power = 0.75
     if earlier and earlier[0][lane] > floor[lane] > 0 and earlier[1][lane] > dropped[lane] > 0:
         measured = math.log(earlier[1][lane] / dropped[lane]) / math.log(earlier[0][lane] / floor[lane])
         power = min(max(measured, 0.4), 1.0)
-    return max(float(_AIM * goal / abs(dropped[lane])) ** (1 / power), _LARGEST_STEP)
+    return max(float(_AIM * goal / dropped[lane]) ** (1 / power), _LARGEST_STEP)
