@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from relstore.formats.reading import counted
 from relstore.report import words
 from relstore.report.figures.canvas import Picture
 from relstore.version import __version__
@@ -35,6 +36,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: words.visible(value) if type(value) is str else value,
     )
-    filters = words.number, words.chance, words.counted, words.duration, words.nines
+    filters = words.number, words.chance, counted, words.duration, words.nines
     environment.filters.update({function.__name__: function for function in filters}, thousands="{:,}".format)
     return environment
