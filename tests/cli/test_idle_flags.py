@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.model_files import EXAMPLES
+from tests.support.paths import EXAMPLES
 
 QUICK = {"cooling.yaml": "", "bridge.txt": "--source in --target out --solver enumerate", "sensors.dft": ""}
 

@@ -62,8 +62,8 @@ def test_random_trees_and_diagrams_keep_their_exact_answer(tmp_path):
 @pytest.mark.parametrize("seed", range(40))
 def test_scram_finds_the_same_answer(tmp_path, seed):
     tree = random_tree(seed)
-    top = read_mef(tmp_path, mef.write(tree)).model.question.top
-    answer = scram(tmp_path / "tree.xml", time=100)[top]
+    text = mef.write(tree)
+    answer = scram(save(tmp_path, text), time=100)[read_mef(tmp_path, text).model.question.top]
     assert answer == close(failure(tree), SCRAM_DIGITS)
 
 

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import pytest
 
 from relstore import compiling
@@ -17,17 +19,13 @@ RHIE, KIM = shipped("seeds") / "rhie/example1.yaml", shipped("seeds") / "kim/fig
 
 
 @pytest.fixture(autouse=True)
-def uncompiled_solvers(monkeypatch):
+def uncompiled_solvers():
     """The solvers that have no kernel, so that no compile is waited for."""
-    for name in SOLVERS.keys() - {
-        "pull-prune",
-        "domination",
-        "domination-acyclic",
-        "inclusion-exclusion",
-        "gates",
-        "enumerate",
-    }:
-        monkeypatch.delitem(SOLVERS, name)
+    # Unlike monkeypatch, this restores the order too, and the order picks the default.
+    with patch.dict(SOLVERS):
+        for name in ("frontier", "flow", "capfact", "path-groups", "bdd"):
+            del SOLVERS[name]
+        yield
 
 
 def by_solver(comparison):
