@@ -135,6 +135,7 @@ REFUSED = {
     "scaled chance": ("from,to,q (x10^-3)\ns,t,0.5\n", "unit"),
     "nines": ("from,to,Availability (nines)\ns,t,1\n", "unit"),
     "hours for a chance": ("from,to,Unavailability (h)\ns,t,0.5\n", "unit"),
+    "counts above the links": ("4 3\n0 1\n1 2\n2 3\n", "line 1: '4 3' could be the counts"),
     "mtbf alone": ("from,to,mtbf\ns,t,100\n", "mtbf and mttr go together"),
     "unclosed quote": ('from,to,p,note\ns,a,0.9,"old\na,t,0.8,new\n', "line 2: a quote opens"),
     "ditto marks": ('from,to,p,note\ns,a,0.9,"\na,t,0.8,"\n', "line 2: a quote opens"),
@@ -269,3 +270,7 @@ def test_links_listed_in_both_directions_are_remarked_on():
     both_ways = CLEAN + "a,s,0.9\nt,a,0.8\nt,s,0.75\n"
     assert "both directions" in said(read(both_ways))
     assert "both directions" not in said(read(both_ways, directed=True)) + said(read(CLEAN + "a,s,0.9\n"))
+
+
+def test_a_link_that_looks_like_counts_can_be_kept():
+    assert len(read("4 3\n0 1\n1 2\n2 3\n", p="0.9", columns=["from=1"]).model.links) == 4

@@ -42,8 +42,13 @@ def _is_unknown_header(sheet: Sheet, row: Row, rows: list[Row], uses: Counter[st
 
 def assumed_ends(rows: list[Row], width: int, chosen: Mapping[str, str]) -> dict[str, str]:
     """The first two columns are the ends, unless something says that they may not be."""
+    rows = [row for row in rows if not row.is_remark]
+    if "from" not in chosen and width == 2 and _opens_with_counts(rows):
+        raise InputError(
+            f"line {rows[0].line}: {' '.join(rows[0].cells)!r} could be the counts of nodes and links, or a link; "
+            "remove the line, or keep it as a link with --column from=1."
+        )
     if "from" not in chosen and "to" not in chosen and width > 2:
-        rows = [row for row in rows if not row.is_remark]
         third = [row.cell(2) for row in rows if row.cell(2)]
         first = [row.cell(0) for row in rows]
         numberings = ([str(number) for number in range(start, start + len(rows))] for start in (0, 1))
@@ -55,6 +60,12 @@ def assumed_ends(rows: list[Row], width: int, chosen: Mapping[str, str]) -> dict
                 "or number them as in --column from=1 --column to=2 --column p=3."
             )
     return {"from": "1", "to": "2", **chosen}
+
+
+def _opens_with_counts(rows: list[Row]) -> bool:
+    """Many programs write the numbers of nodes and of links above the links."""
+    nodes = {cell for row in rows[1:] for cell in row.cells[:2]}
+    return len(rows) > 2 and rows[0].cells[:2] == [str(len(nodes)), str(len(rows) - 1)]
 
 
 def third_is_probability(cells: list[str], options: ReadOptions) -> bool:
