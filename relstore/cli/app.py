@@ -17,7 +17,7 @@ import typer
 
 from relstore.cli import commands
 from relstore.cli.output import discard, note
-from relstore.errors import LimitError, RelstoreError
+from relstore.errors import InputError, LimitError, RelstoreError
 from relstore.version import __version__
 
 CHECK_FAILED, INTERRUPTED = 1, 130
@@ -126,6 +126,8 @@ def _with_flags(function: Command) -> Command:
     def run(**arguments: Any) -> None:
         for name, options in groups.items():
             typed = {field.name: arguments.pop(field.name) for field in dataclasses.fields(options)}
+            if sources := typed.get("source"):
+                typed["source"] = _only_source(sources)
             chosen = {key: tuple(x) if isinstance(x, list) else x for key, x in typed.items() if x is not None}
             arguments[name] = options(**chosen)
         _guarded(function, arguments)
@@ -135,10 +137,17 @@ def _with_flags(function: Command) -> Command:
     return run
 
 
+def _only_source(sources: list[str]) -> str:
+    """As --target may be repeated, people repeat --source too, and Typer would keep the last without a word."""
+    if len(set(sources)) > 1:
+        raise InputError("--source is given more than once; join several sources to one new node by links with p = 1.")
+    return sources[0]
+
+
 def _flags(options: Any) -> list[inspect.Parameter]:
     parameters, types = [], get_type_hints(options)
     for field in dataclasses.fields(options):
-        repeated = types[field.name] == tuple[str, ...]
+        repeated = types[field.name] == tuple[str, ...] or field.name == "source"
         flag = typer.Option(field.metadata["flag"], help=field.metadata["help"], metavar=field.metadata["metavar"])
         annotation = Annotated[(list[str] | None if repeated else types[field.name], flag)]  # type: ignore[valid-type]
         default = None if repeated else field.default
