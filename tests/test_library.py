@@ -3,6 +3,7 @@ from dataclasses import fields
 from fractions import Fraction
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -126,3 +127,18 @@ def test_every_option_is_a_typed_keyword():
 def test_a_run_shows_as_one_line(tmp_path):
     run = relstore.solve(nx.path_graph(2), db=tmp_path / "a.db", name="m", source=0, target=1, p=0.75)
     assert repr(run) == "<Run 1 of m@1 (0 to 1) by frontier: reliability=0.75, unreliability=0.25>"
+
+
+def test_a_data_frame_and_numpy_values_are_taken_as_they_are(tmp_path):
+    frame = pd.DataFrame({"Node A": ["a, x", "b"], "Node B": ["b", "c"], "q": [0.25, None]})
+    keywords = {"p": np.array([0.25, 0.5, 1]), "max_subproblems": np.int64(100), "targets": np.array(["c"])}
+    with relstore.Database(tmp_path / "a.db") as db:
+        run = db.solve(frame, source="a, x", **keywords)
+        assert run.reliability == [0.1875, 0.375, 0.75]
+        assert len(db.cutsets(run, limit=np.int64(1))) == 1
+    assert repr(relstore.load(frame, p=0.5)) == "<Network 'network': 3 nodes, 2 links>"
+
+
+def test_a_list_of_links_is_not_taken_for_files():
+    with pytest.raises(relstore.InputError, match=r"networkx\.Graph"):
+        relstore.load([(0, 1), (1, 2)], p=0.9)

@@ -159,7 +159,8 @@ class Database:
         from relstore.analysis.storing import store_cutsets
 
         limits = Limits(max_memory=max_memory, time_limit=time_limit)
-        found = compute_cutsets(self._store, _id(run), CutsetOptions(limit=limit, max_order=max_order), limits)
+        options = CutsetOptions(limit=operator.index(limit), max_order=max_order and operator.index(max_order))
+        found = compute_cutsets(self._store, _id(run), options, limits)
         log_notes(found.notes)
         if store:
             store_cutsets(self._store, found)

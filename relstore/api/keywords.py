@@ -67,11 +67,18 @@ class Request(NamedTuple):
 _AS_TEXT = ("p", "q", "q_per_length", "rate_per_length", "mttr", "sheet", "demand", "time")
 
 
+def _without_numpy(name: str, value: Any) -> Any:
+    """Arrays become lists, and scalars Python's own. One that will be written keeps the digits of its own type."""
+    is_written_scalar = name in _AS_TEXT and not getattr(value, "ndim", 0)
+    return value.tolist() if hasattr(value, "tolist") and not is_written_scalar else value
+
+
 def sort_keywords(given: Mapping[str, Any], allowed: type = Keywords) -> Request:
     for name in given:
         if name not in allowed.__annotations__:
             raise InputError(f"{name!r} is not a keyword here{suggestion(name, allowed.__annotations__)}")
-    chosen = {name: written(x) if name in _AS_TEXT else x for name, x in given.items() if x is not None}
+    plain = {name: _without_numpy(name, x) for name, x in given.items() if x is not None}
+    chosen = {name: written(x) if name in _AS_TEXT else x for name, x in plain.items()}
     if isinstance(chosen.get("targets"), str):
         raise InputError(f"targets takes several nodes; write target={chosen['targets']!r} for one.")
     chosen["targets"] = (*chosen.get("targets", ()), *([chosen["target"]] if "target" in chosen else []))

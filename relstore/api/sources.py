@@ -1,12 +1,13 @@
-"""Everything that can stand for a model: files, a stored model's name, a networkx graph, or a mapping."""
+"""Everything that can stand for a model: files, a stored model's name, a networkx graph, a frame or a mapping."""
 
 import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, Unpack
+from typing import TYPE_CHECKING, Any, Protocol, Unpack, runtime_checkable
 
 from relstore.api.keywords import FilePath, ReadKeywords, Request, sort_keywords
+from relstore.errors import InputError
 from relstore.formats import Reading, read_model
 from relstore.loading import adjusted, obtain_model
 from relstore.models import Model
@@ -23,7 +24,14 @@ class Graph(Protocol):
     def is_directed(self) -> bool: ...
 
 
-Source = Model | FilePath | Sequence[FilePath] | Graph | Mapping[str, Any]
+@runtime_checkable
+class Frame(Protocol):
+    """A pandas DataFrame, read as a link table."""
+
+    def to_csv(self, *, index: bool) -> str: ...
+
+
+Source = Model | FilePath | Sequence[FilePath] | Graph | Frame | Mapping[str, Any]
 
 
 def load(model: Source, /, **keywords: Unpack[ReadKeywords]) -> Model:
@@ -54,9 +62,17 @@ def _read(source: Source, request: Request, store: "Store | None") -> Reading:
         return read_document(source, reading.name or "model", reading)
     if isinstance(source, str | os.PathLike | Sequence):
         given = [source] if isinstance(source, str | os.PathLike) else source
+        if not all(isinstance(path, str | os.PathLike) for path in given):
+            raise InputError("a list stands for a model's files; for a list of links, give networkx.Graph(links).")
         if store is None:
             return read_model([Path(path) for path in given], reading, time)
         return obtain_model(store, given, reading, time)
+    if isinstance(source, Frame):
+        from relstore.formats.building import build_network
+        from relstore.formats.table.links import read_delimited
+
+        table = read_delimited(source.to_csv(index=False), reading.name or "network", reading)
+        return build_network(table, reading)
     from relstore.formats.graph import from_networkx
 
     return from_networkx(source, reading)

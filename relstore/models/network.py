@@ -43,6 +43,9 @@ class Network:
     allow_above_one: bool = False
     kind = "network"
 
+    def __repr__(self) -> str:
+        return f"<Network {self.name!r}: {len(self.nodes):,} nodes, {len(self.links):,} links>"
+
     def __post_init__(self) -> None:
         check_text("model", self.name)
         if not self.nodes:

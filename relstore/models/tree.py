@@ -51,6 +51,9 @@ class Tree:
     allow_above_one: bool = False
     fixed_time: bool = False
 
+    def __repr__(self) -> str:
+        return f"<Tree {self.name!r} ({self.kind}): {len(self.gates):,} gates, {len(self.events):,} events>"
+
     def __post_init__(self) -> None:
         check_text("model", self.name)
         if not self.gates and not self.events:

@@ -59,7 +59,7 @@ class SolveOptions:
                 if value not in get_args(field.type):
                     raise InputError(f"{flag} is {value!r}{suggestion(str(value), get_args(field.type))}")
             elif field.name != "solver" and value is not None and not _is_positive(value):
-                raise InputError(f"{flag} is {value}; it must be a number above 0.")
+                raise InputError(f"{flag} is {value!r}; it must be a number above 0.")
         if not 2 <= self.levels <= _MAX_LEVELS:
             raise InputError(f"--levels is {self.levels}; use 2 to {_MAX_LEVELS}.")
 
