@@ -5,6 +5,7 @@ import functools
 import gc
 import inspect
 import io
+import logging
 import os
 import pkgutil
 import signal
@@ -87,6 +88,8 @@ def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Traces are millions of small tuples with no cycles, and looking for cycles among them doubles an audit's time.
     gc.set_threshold(_OBJECTS_A_COLLECTION)
+    # psycopg logs what went wrong as it tidied up after an error, and the error's own sentence says enough.
+    logging.getLogger("psycopg").addHandler(logging.NullHandler())
     # A stream that was closed before the start is None.
     sys.stdout, sys.stderr = (stream or open(os.devnull, "w") for stream in (sys.stdout, sys.stderr))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):

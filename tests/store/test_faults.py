@@ -22,6 +22,7 @@ STORED = "SELECT count(*) FROM subproblem WHERE run_id = 2"
 SERVER_SESSIONS = "FROM pg_locks WHERE locktype = 'advisory' AND database = " + (
     "(SELECT oid FROM pg_database WHERE datname = current_database())"
 )
+COPYING = "SELECT count(*) FROM pg_stat_progress_copy WHERE datname = current_database()"
 # The code is loaded first and each process waits for the others, so that they really meet.
 EIGHT_WRITERS = """
 import multiprocessing, sys, psycopg
@@ -126,8 +127,11 @@ def test_a_full_disk_on_the_server_loses_that_run_alone(cli, store, database, tm
 
 
 @pytest.mark.parametrize("database", ["postgresql"], indirect=True)
-def test_a_lost_connection_loses_that_run_alone(cli, store, database, tmp_path):
+@pytest.mark.parametrize("during_copy", [False, True])
+def test_a_lost_connection_loses_that_run_alone(cli, store, database, tmp_path, during_copy):
     with writer_in_mid_trace(store, database, tmp_path) as process:
+        if during_copy:
+            wait_until(lambda: rows(store, COPYING) != [(0,)])
         execute(store, f"SELECT pg_terminate_backend(pid) {SERVER_SESSIONS}")
         status, _, said = finished(process)
     assert status == 2 and said.startswith("relstore: cannot use the PostgreSQL database") and said.count("\n") == 1
