@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from relstore.trace.recorder import Progress
 
 _QUIET_SECONDS = 0.7
-_FIRST_COMPILE = "Compiling the solver's inner loops for this machine. This happens once; later runs start at once."
+FIRST_COMPILE = "Compiling the solver's inner loops for this machine. This happens once; later runs start at once."
 
 
 @contextmanager
@@ -24,7 +24,7 @@ def progress_bar(unit: str = "subproblems") -> Iterator[Progress]:
     started = time.monotonic()
     bar: Any = None
     task = None
-    with ExitStack() as stack, compiling.announced(lambda: note(_FIRST_COMPILE)):
+    with ExitStack() as stack, compiling.announced(lambda: note(FIRST_COMPILE)):
 
         def report(count: int, done: float | None) -> None:
             nonlocal bar, task

@@ -11,6 +11,7 @@ import pytest
 from sqlalchemy import make_url
 
 from relstore.cli import main
+from relstore.cli.progress import FIRST_COMPILE
 from relstore.store.connection import Store, write_transaction
 from relstore.store.querying import query
 
@@ -79,7 +80,9 @@ def cli(request, tmp_path, monkeypatch, capsys):
     def run(*arguments):
         capsys.readouterr()
         status = main([str(argument) for argument in arguments])
-        return Ran(status, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        # Whether anything is compiled depends on which tests ran before.
+        return Ran(status, out, err.replace(FIRST_COMPILE + "\n", ""))
 
     return run
 
