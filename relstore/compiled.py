@@ -1,12 +1,16 @@
 """The one place that hands a function to Numba. Import it only from modules that hold kernels."""
 
+import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, event
+from numba.core import caching, cgutils, event, sigutils
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic, register_jitable
 
 from relstore import compiling
@@ -27,11 +31,41 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileListener())
 
 
+class _KernelCache(caching.FunctionCache):  # type: ignore[misc]
+    """Numba's disk cache, quicker to open and harder to mislead."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        # Numba looks at the kernel's own file alone, but constants and inlined pieces come from the files beside it.
+        folder = Path(self._py_func.__code__.co_filename).parent
+        return *super()._index_key(signature, codegen), _source_digest(folder)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first load its whole compiler, which takes longer than most runs. Machine code needs only this.
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            found = self._load_overload(signature, context)
+            # Processes that save two signatures of a kernel at the same moment can swap their files.
+            wanted = sigutils.normalize_signature(signature)[0]
+            return found if found is not None and found.signature.args == tuple(wanted) else None
+
+
+# A Numba that has renamed these keeps its own cache.
+_PRIVATE_PARTS = "_index_key", "_load_overload", "_guard_against_spurious_io_errors"
+_Cache = _KernelCache if all(hasattr(caching.Cache, name) for name in _PRIVATE_PARTS) else caching.FunctionCache
+
+
+@cache
+def _source_digest(folder: Path) -> bytes:
+    return hashlib.sha256(
+        b"".join(path.read_bytes() for path in (Path(__file__), *sorted(folder.glob("*.py"))))
+    ).digest()
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     # Numba refuses if it can write neither beside the source nor at home. Then each process compiles afresh.
     with suppress(RuntimeError):
-        dispatcher.enable_caching()
+        dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 

@@ -1,5 +1,6 @@
 from relstore.cli.progress import progress_bar
 from relstore.compiled import kernel
+from tests.support.processes import ran
 
 
 def test_a_kernel_with_nowhere_to_be_cached_still_runs():
@@ -13,3 +14,37 @@ def test_one_line_explains_a_compile_and_none_follows_it(capsys):
         with progress_bar():
             assert halve(double(3)) == 3
         assert capsys.readouterr().err.count("Compiling") == lines
+
+
+KERNEL = """
+from relstore import compiling
+from relstore.compiled import kernel
+from factor import FACTOR
+import numpy, sys
+
+@kernel
+def scaled(x):
+    return numpy.full(1, x * FACTOR)
+
+with compiling.announced(lambda: print("compiled", end=" ")):
+    print(scaled(3)[0], scaled(0.5)[0], "numba.np.linalg" in sys.modules)
+"""
+
+
+def test_cached_code_is_loaded_without_the_compiler_unless_it_is_stale_or_mislaid(tmp_path):
+    def printed():
+        ending = ran(python=("-B", tmp_path / "scaling.py"), env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
+        assert ending.status == 0, ending.err
+        return ending.out.strip()
+
+    (tmp_path / "scaling.py").write_text(KERNEL)
+    (tmp_path / "factor.py").write_text("FACTOR = 2")
+    assert printed() == "compiled 6 1.0 True"
+    assert printed() == "6 1.0 False"
+    one, other = tmp_path.rglob("*.nbc")
+    swapped = other.read_bytes(), one.read_bytes()
+    one.write_bytes(swapped[0])
+    other.write_bytes(swapped[1])
+    assert printed() == "compiled 6 1.0 True"
+    (tmp_path / "factor.py").write_text("FACTOR = 4")
+    assert printed() == "compiled 12 2.0 True"
