@@ -1,5 +1,6 @@
 """The application, how a command joins it, and the one handler that turns errors into a sentence and a status."""
 
+import atexit
 import dataclasses
 import functools
 import gc
@@ -88,6 +89,8 @@ def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Traces are millions of small tuples with no cycles, and looking for cycles among them doubles an audit's time.
     gc.set_threshold(_OBJECTS_A_COLLECTION)
+    # Nor is it worth tracing every object of every library once more, just before the process ends.
+    atexit.register(gc.freeze)
     # psycopg logs what went wrong as it tidied up after an error, and the error's own sentence says enough.
     logging.getLogger("psycopg").addHandler(logging.NullHandler())
     # A stream that was closed before the start is None.
