@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.capped import RELSTORE, machine, markdown_table, run_capped
+from benchmarks.pages import publish
 
 Links = list[tuple[int, int, str]]
 _AIM = 12
@@ -65,6 +66,7 @@ def main() -> None:
     parser.add_argument("--links", type=int, default=10_000, help="the smaller size; the larger is ten times it")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--formats", nargs="+", choices=_WRITERS, default=list(_WRITERS))
+    parser.add_argument("--write", action="store_true", help="put the table into docs/performance.md")
     arguments = parser.parse_args()
     sizes = (1, arguments.links, 10 * arguments.links)
     rows, worst = [], 0.0
@@ -74,8 +76,8 @@ def main() -> None:
             net = f"{(large - base) / (small - base):.1f}" if small > base else "-"
             rows.append((suffix, unit, f"{base:.2f}", f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}", net))
             worst = max(worst, large / small)
-    print(markdown_table(("format", "cost", *(f"{size:,}" for size in sizes), "ratio", "net ratio"), rows))
-    print(f"\nThe worst ratio is {worst:.1f}, against an aim of {_AIM}. {machine()}.")
+    table = markdown_table(("format", "cost", *(f"{size:,}" for size in sizes), "ratio", "net ratio"), rows)
+    publish("importing", f"{table}\n\n{machine()}.", arguments.write)
     sys.exit(worst > _AIM)
 
 

@@ -1,31 +1,20 @@
 """Two jobs against one, on all pairs of germany50 with summary traces: `python -m benchmarks.jobs`."""
 
 import argparse
-import csv
 import json
 import math
 import sys
 import tempfile
-from pathlib import Path
-
-import topohub
 
 from benchmarks.capped import RELSTORE, machine, markdown_table, run_capped
+from benchmarks.networks import topology
+from benchmarks.pages import publish
 
 TARGET = 1.6
 _CAP_SECONDS = 900
-_Q_A_KILOMETRE = 6e-6
 
 
-def write_links(topology: str, path: Path) -> None:
-    """The topology's links, each down for a share of the time that follows its length."""
-    graph = topohub.get(f"sndlib/{topology}", use_names=True)
-    rows = [(link["source"], link["target"], f"{link['dist'] * _Q_A_KILOMETRE:.3g}") for link in graph["edges"]]
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([("from", "to", "q"), *rows])
-
-
-def timed_study(links: Path, jobs: int) -> tuple[float, list[float]]:
+def timed_study(links: str, jobs: int) -> tuple[float, list[float]]:
     """The whole command's seconds on a new database, and each pair's unreliability."""
     with tempfile.TemporaryDirectory() as folder:
         flags = "--all-pairs", "--trace", "summary", "--jobs", str(jobs), "--format", "json"
@@ -39,11 +28,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--topology", default="germany50", help="An SNDlib network.")
     parser.add_argument("--repeats", type=int, default=2, help="The fastest of these counts.")
+    parser.add_argument("--write", action="store_true", help="put the table into docs/performance.md")
     arguments = parser.parse_args()
     best, answers = {1: math.inf, 2: math.inf}, []
     with tempfile.TemporaryDirectory() as folder:
-        links = Path(folder, f"{arguments.topology}.csv")
-        write_links(arguments.topology, links)
+        links = topology(f"sndlib/{arguments.topology}").written(folder)[0]
         # Compiling the solver happens once on a machine, and is not what is measured.
         warm_up = "--all-terminal", "--trace", "summary", "--db", f"{folder}/warm.db"
         run_capped([*RELSTORE, "solve", links, *warm_up], _CAP_SECONDS)
@@ -54,7 +43,8 @@ def main() -> int:
     if any(found != answers[0] for found in answers):
         sys.exit("The studies gave different answers.")
     rows = [(jobs, f"{len(answers[0]):,}", f"{best[jobs]:.1f}", f"{best[1] / best[jobs]:.2f}") for jobs in best]
-    print(markdown_table(("jobs", "runs", "seconds", "speed-up"), rows), machine(), sep="\n\n")
+    table = markdown_table(("jobs", "runs", "seconds", "speed-up"), rows)
+    publish("jobs", f"{table}\n\n{machine()}.", arguments.write)
     return int(best[1] / best[2] < TARGET)
 
 

@@ -11,7 +11,7 @@ def publish(section: str, text: str, write: bool) -> None:
     print(text, end="\n\n")
     if write:
         markers = re.compile(f"(?s)(?<=<!-- {section} -->\n).*?(?=<!-- end -->)")
-        page, found = markers.subn(lambda _: text + "\n", _PAGE.read_text(encoding="utf-8"))
+        page, found = markers.subn(lambda _: text + "\n", _PAGE.read_text(encoding="utf-8"), count=1)
         if found != 1:
             raise SystemExit(f"{_PAGE} has no section {section}.")
         _PAGE.write_text(page, encoding="utf-8")

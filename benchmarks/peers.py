@@ -88,7 +88,7 @@ def main() -> int:
         columns = "network", "links", "subproblems", "seconds", "units", "peak MB"
         table = markdown_table(columns, whole_processes(folder, unit, caps))
         publish("processes", f"{table}\n\nOne unit was {unit:.1f} s.", options.write)
-    return trees.main([str(options.trees)]) if options.trees else 0
+    return trees.main([str(options.trees), *["--write"] * options.write]) if options.trees else 0
 
 
 if __name__ == "__main__":

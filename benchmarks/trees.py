@@ -14,6 +14,7 @@ from typing import NamedTuple
 from defusedxml import ElementTree
 
 from benchmarks.capped import RELSTORE, Measured, machine, markdown_table, run_capped
+from benchmarks.pages import publish
 
 # SCRAM prints six digits.
 _AGREEMENT = 1e-5
@@ -119,6 +120,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--seconds", type=float, default=120, help="the time cap of each process")
     parser.add_argument("--gigabytes", type=float, default=8, help="the memory cap of each process")
     parser.add_argument("--unequal", type=int, metavar="SEED", help="give every event a random probability first")
+    parser.add_argument("--write", action="store_true", help="put the table into docs/performance.md")
     options = parser.parse_args(arguments)
     paths = [path for path in sorted(options.folder.glob("*.xml")) if not options.only or path.stem in options.only]
     if not paths or not shutil.which("scram"):
@@ -129,8 +131,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             paths = [with_unequal_probabilities(path, folder, options.unequal) for path in paths]
         results = [compare(path, folder / "runs.db", options.seconds, options.gigabytes) for path in paths]
     finished = [one for one in results if one.both_finished]
-    print(markdown_table(_COLUMNS, [*map(_row, results), *([_total(finished)] if finished else [])]))
-    print(f"\n{machine()}; each process capped at {options.seconds:g} s and {options.gigabytes:g} GB.")
+    table = markdown_table(_COLUMNS, [*map(_row, results), *([_total(finished)] if finished else [])])
+    setting = f"{machine()}; each process capped at {options.seconds:g} s and {options.gigabytes:g} GB."
+    publish("trees", f"{table}\n\n{setting}", options.write)
     return int(any(one.differs or (one.our_answer is None and one.their_answer is not None) for one in results))
 
 
