@@ -82,7 +82,7 @@ def compare(
     _record_skipped(store, stored, problem, {name: reason for name, reason in refusals.items() if reason})
     for name in (name for name, reason in refusals.items() if not reason):
         chosen = replace(options, solver=name)
-        _attempt(partial(solve_and_store, store, model, question, chosen, progress=progress, model_id=stored.id))
+        _attempt(partial(solve_and_store, store, model, question, chosen, progress=progress))
     with store.reading() as connection:
         attempts = _attempts(connection, stored, problem)
     return Comparison(str(stored), str(problem.question), problem.lanes.layout.kind, attempts)

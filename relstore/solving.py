@@ -4,7 +4,8 @@ import json
 import platform
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -39,22 +40,29 @@ def solve_and_store(
     tag: str | None = None,
     note: str | None = None,
     progress: Progress | None = None,
-    model_id: int | None = None,
-    on_commit: Callable[[Connection, int], None] | None = None,
 ) -> Run:
-    """Store the model, solve it, and store the run. Nothing is stored unless the question can be put to a solver.
-
-    `model_id` says that the model is stored already. `on_commit` is given the run's id inside the transaction that
-    completes it; if it raises, the run is not completed.
-    """
+    """Store the model, solve it, and store the run. Nothing is stored unless the question can be put to a solver."""
     problem = make_problem(model, question, options)
-    solver = choose_solver(problem)
+    choose_solver(problem)
     for what, text in (("tag", tag), ("note", note)):
         if text:
             check_text(what, text)
-    columns = _description(problem) | {"solver": solver.name, "tag": tag or None, "note": note or None}
-    columns["model_id"] = save_model(store, model).id if model_id is None else model_id
+    labels = {"model_id": save_model(store, model).id, "tag": tag or None, "note": note or None}
     mark_dead_runs(store)
+    with completing_run(store, problem, labels, progress) as (connection, run_id):
+        return get_run(connection, run_id)
+
+
+@contextmanager
+def completing_run(
+    store: Store, problem: Problem, labels: Mapping[str, Any], progress: Progress | None = None
+) -> Iterator[tuple[Connection, int]]:
+    """Solve a stored model, and give the block the transaction that completes the run, and the run's id.
+
+    `labels` are columns of the run, `model_id` among them. If the block raises, the run is not completed.
+    """
+    solver = choose_solver(problem)
+    columns = {**_description(problem), "solver": solver.name, **labels}
     with writing_run(store, columns, problem.question.targets, problem.lanes.count) as writer:
         recorder = make_recorder(problem, writer.write if problem.options.trace == "full" else None, progress)
         started = time.perf_counter()
@@ -69,9 +77,7 @@ def solve_and_store(
             "exact": int(not any(outcome.dropped)),
         }
         with writer.completing(result, _parts(problem, recorder, outcome)) as connection:
-            if on_commit:
-                on_commit(connection, writer.run_id)
-            return get_run(connection, writer.run_id)
+            yield connection, writer.run_id
 
 
 def unused_options(model: Model, question: Question, options: SolveOptions, run: Run) -> list[str]:

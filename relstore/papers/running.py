@@ -1,11 +1,10 @@
 """Putting a paper in the store: its printed values, and one run of each example."""
 
-from functools import partial
-
 from sqlalchemy import ColumnElement, Connection, delete, insert, select
 
 from relstore.papers.seeds import Example, Seed
-from relstore.solving import solve_and_store
+from relstore.solvers.problem import make_problem
+from relstore.solving import completing_run
 from relstore.store import locks
 from relstore.store.connection import Store
 from relstore.store.models import save_model
@@ -23,10 +22,10 @@ def run_examples(store: Store, seed: Seed) -> None:
             run_id = connection.scalar(select(paper_run.c.run_id).where(*_naming(seed, name)))
             if run_id is not None and _answers(connection, run_id, model_id, example):
                 continue
-        claim, note = partial(_claim, seed, name), f"{seed.name}: {name}"
-        solve_and_store(
-            store, example.model, None, example.options, tag="papers", note=note, model_id=model_id, on_commit=claim
-        )
+        problem = make_problem(example.model, None, example.options)
+        labels = {"model_id": model_id, "tag": "papers", "note": f"{seed.name}: {name}"}
+        with completing_run(store, problem, labels) as (connection, run_id):
+            _claim(seed, name, connection, run_id)
     rows = [{"paper": seed.name, "position": place, **value._asdict()} for place, value in enumerate(seed.values)]
     with store.writing() as connection:
         locks.lock_until_commit(connection, locks.MODELS)

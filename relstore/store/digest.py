@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from relstore.store import tables
 from relstore.store.bulk import Row, rows_of
@@ -35,6 +35,13 @@ RUN_PARTS = {
     tables.run_lane: ("lane", "name", "works", "fails", "dropped"),
     tables.trace_level: ("level", "subproblems", "context"),
 }
+
+# Built once, since it runs while the write lock is held.
+_RUN_WITH_MODEL = (
+    select(tables.model.c.name, tables.model.c.digest, *tables.run.c[*RUN_COLUMNS])
+    .join_from(tables.run, tables.model)
+    .where(tables.run.c.id == bindparam("run"))
+)
 
 
 class TraceDigest:
@@ -83,10 +90,9 @@ def digest_of_run(
 
 
 def run_digest(connection: Connection, run_id: int, trace: TraceDigest) -> str:
-    run = connection.execute(select(tables.run).where(tables.run.c.id == run_id)).mappings().one()
-    model = connection.execute(select(tables.model).where(tables.model.c.id == run["model_id"])).mappings().one()
+    header = connection.execute(_RUN_WITH_MODEL, {"run": run_id}).mappings().one()
     parts = {table: rows_of(connection, table, run_id, names) for table, names in RUN_PARTS.items()}
-    return digest_of_run(model, run, parts, trace)
+    return digest_of_run(header, header, parts, trace)
 
 
 def _unsigned_zeros(row: Sequence[Any]) -> Sequence[Any]:

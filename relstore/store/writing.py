@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from sqlalchemy import Connection, Table, Update, insert, update
+from sqlalchemy import Connection, Table, bindparam, insert, update
 
 from relstore.errors import LimitError, StoreError
 from relstore.store import tables
@@ -20,6 +20,9 @@ from relstore.store.traces import delete_trace, write_batch
 from relstore.trace.batch import Batch
 
 _NUMBERS_A_COMMIT = 100_000
+# Built once, since they run while the write lock is held.
+_START = insert(tables.run).returning(tables.run.c.id)
+_WHILE_RUNNING = update(tables.run).where(tables.run.c.id == bindparam("run"), tables.run.c.status == "running")
 
 
 class RunWriter:
@@ -56,10 +59,10 @@ class RunWriter:
             for table, rows in parts.items():
                 insert_rows(self._connection, table, ((self.run_id, *row) for row in rows))
             done = {"finished_at": now(), "store_seconds": self.seconds + time.perf_counter() - started, **columns}
-            if not self._connection.execute(_while_running(self.run_id).values(done)).rowcount:
+            if not self._connection.execute(_WHILE_RUNNING, {"run": self.run_id, **done}).rowcount:
                 raise StoreError(f"run {self.run_id} was deleted or marked dead while it ran; solve again.")
             digest = run_digest(self._connection, self.run_id, self._digest)
-            self._connection.execute(_while_running(self.run_id).values(status="completed", digest=digest))
+            self._connection.execute(_WHILE_RUNNING, {"run": self.run_id, "status": "completed", "digest": digest})
             yield self._connection
 
     def _write_waiting(self) -> None:
@@ -79,7 +82,7 @@ def writing_run(store: Store, columns: Mapping[str, Any], targets: Iterable[str]
             try:
                 with write_transaction(connection):
                     row = {"started_at": now(), **columns, "status": "running"}
-                    new_id = connection.execute(insert(tables.run).returning(tables.run.c.id), row).scalar_one()
+                    new_id = connection.execute(_START, row).scalar_one()
                     insert_rows(connection, tables.run_target, ((new_id, *target) for target in enumerate(targets)))
                     lease = Lease(store, connection, new_id)
                 run_id = new_id
@@ -91,10 +94,6 @@ def writing_run(store: Store, columns: Mapping[str, Any], targets: Iterable[str]
         if run_id is not None:
             _record_ending(store, run_id, error)
         raise
-
-
-def _while_running(run_id: int) -> Update:
-    return update(tables.run).where(tables.run.c.id == run_id, tables.run.c.status == "running")
 
 
 def _record_ending(store: Store, run_id: int, error: BaseException) -> None:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from relstore.errors import LimitError, RelstoreError, StoreError
 from relstore.models import Model
-from relstore.solving import solve_and_store
+from relstore.solvers.problem import make_problem
+from relstore.solving import completing_run
 from relstore.store.connection import Store
 from relstore.store.models import load_model
 from relstore.studies.records import AlreadyClaimedError, Study, claim, open_item, record_failure
@@ -56,15 +57,10 @@ class Worker:
             model_id, question = item
             if model_id not in self._loaded:
                 self._loaded = {model_id: load_model(connection, model_id)}
-        solve_and_store(
-            self.store,
-            self._loaded[model_id],
-            question,
-            self.study.options,
-            tag=self.study.name,
-            model_id=model_id,
-            on_commit=lambda connection, run_id: claim(connection, self.study, position, run_id),
-        )
+        problem = make_problem(self._loaded[model_id], question, self.study.options)
+        labels = {"model_id": model_id, "tag": self.study.name}
+        with completing_run(self.store, problem, labels) as (connection, run_id):
+            claim(connection, self.study, position, run_id)
 
 
 def record_deaths(store: Store, study: Study, position: int) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from relstore.solving import solve_and_store
+from relstore.solving import completing_run
 from relstore.studies import all_pairs, run_study, worker
 from tests.support.studying import assert_each_pair_ran_once, count_runs, ring
 
@@ -68,11 +68,11 @@ def test_a_failed_run_does_not_stop_the_rest(cli, database):
 
 
 def test_a_fault_in_a_solver_fails_one_item_and_resuming_retries_it(sqlite_store, monkeypatch):
-    def faulty(store, model, question, *rest, **named):
-        return 1 / 0 if question.targets == ("n1",) else solve_and_store(store, model, question, *rest, **named)
+    def faulty(store, problem, labels):
+        return 1 / 0 if problem.question.targets == ("n1",) else completing_run(store, problem, labels)
 
     with monkeypatch.context() as patch:
-        patch.setattr(worker, "solve_and_store", faulty)
+        patch.setattr(worker, "completing_run", faulty)
         assert run_study(sqlite_store, "pairs", all_pairs(ring(3))).statuses == {"failed": 1, "completed": 2}
     tally = run_study(sqlite_store, "pairs")
     assert tally.earlier == 2 and not any(result.error for result in tally.results)
@@ -107,9 +107,9 @@ def test_of_two_rivals_for_an_item_one_completes(store, monkeypatch):
     def overtaken(*arguments, **named):
         monkeypatch.undo()
         run_study(store, "pairs")
-        return solve_and_store(*arguments, **named)
+        return completing_run(*arguments, **named)
 
-    monkeypatch.setattr(worker, "solve_and_store", overtaken)
+    monkeypatch.setattr(worker, "completing_run", overtaken)
     assert run_study(store, "pairs", all_pairs(ring(3))).statuses == {"completed": 3}
     assert_each_pair_ran_once(store, 3)
     assert count_runs(store, "interrupted") == 1
