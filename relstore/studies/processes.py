@@ -21,6 +21,8 @@ from relstore.studies.records import Study
 from relstore.studies.worker import Job, Worker, record_deaths
 
 _ATTEMPTS = 3
+# While more items than this wait for each job, a worker holds its next one too, and so never waits for the parent.
+_PLENTY = 8
 
 
 class _Process:
@@ -29,14 +31,14 @@ class _Process:
     def __init__(self, store: Store, job: Job) -> None:
         store.close()
         context: Any = multiprocessing.get_context("fork" if _can_fork(store) else "spawn")
-        self.position: int | None = None
+        self.positions = deque[int]()
         self.pipe, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(theirs, job), daemon=True)
         self._process.start()
         theirs.close()
 
     def give(self, position: int) -> None:
-        self.position = position
+        self.positions.append(position)
         # If it has just died, the next read says so.
         with suppress(OSError):
             self.pipe.send(position)
@@ -45,7 +47,7 @@ class _Process:
         try:
             store_error = self.pipe.recv()
         except (EOFError, OSError):
-            if self.position is None:
+            if not self.positions:
                 raise RelstoreError(
                     'a worker process could not start; in a script, call this under `if __name__ == "__main__":`.'
                 ) from None
@@ -75,10 +77,12 @@ def run_in_processes(store: Store, study: Study, positions: Sequence[int], jobs:
                     busy.append(_Process(store, job))
             ready = wait([process.pipe for process in busy])
             for process in [process for process in busy if process.pipe in ready]:
-                position, alive = process.position, process.survived()
-                if alive and waiting:
+                alive = process.survived()
+                position = process.positions.popleft() if process.positions else None
+                while alive and waiting and len(process.positions) < (2 if len(waiting) > _PLENTY * jobs else 1):
                     process.give(waiting.popleft())
-                else:
+                if not (alive and process.positions):
+                    waiting.extendleft(process.positions)
                     process.end(at_once=False)
                     busy.remove(process)
                 if position is None:

@@ -41,8 +41,8 @@ if {guard}:
 def start(tmp_path):
     """Plan a study of a ring, and start a command that runs it in two jobs and meets trouble in two items."""
 
-    def begin(store, database, trouble, threaded=False, guard='__name__ == "__main__"'):
-        save_study(store, "pairs", all_pairs(ring(5)), SolveOptions(solver="pull-prune"))
+    def begin(store, database, trouble, threaded=False, guard='__name__ == "__main__"', nodes=5):
+        save_study(store, "pairs", all_pairs(ring(nodes)), SolveOptions(solver="pull-prune"))
         (script := tmp_path / "troubled.py").write_text(SCRIPT.format(trouble=trouble, threaded=threaded, guard=guard))
         command = "batch", "pairs", "--jobs", 2, "--db", database
         return stack.enter_context(started(*command, python=[script], cwd=tmp_path, start_new_session=True))
@@ -91,6 +91,12 @@ def test_a_dead_worker_costs_a_retry_and_a_deadly_item_fails_alone(start, sqlite
         errors = {result.label: result.error for result in study_results(connection, "pairs") if result.error}
     assert list(errors) == ["n1 to n2"] and "died" in errors["n1 to n2"]
     assert (count_runs(sqlite_store, "completed"), count_runs(sqlite_store, "interrupted")) == (9, 4)
+
+
+def test_an_item_held_behind_a_deadly_one_is_not_blamed_or_lost(start, sqlite_store):
+    parent = start(sqlite_store, sqlite_store.path, 'problem.question.targets == ("n2",) and os._exit(9)', nodes=9)
+    assert "35 completed, 1 failed" in finished(parent).err
+    assert (count_runs(sqlite_store, "completed"), count_runs(sqlite_store, "interrupted")) == (35, 3)
 
 
 def test_a_script_with_no_main_guard_is_told_so(start, sqlite_store):
