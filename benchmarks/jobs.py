@@ -27,7 +27,7 @@ def timed_study(links: str, jobs: int) -> tuple[float, list[float]]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--topology", default="germany50", help="An SNDlib network.")
-    parser.add_argument("--repeats", type=int, default=2, help="The fastest of these counts.")
+    parser.add_argument("--repeats", type=int, default=5, help="The fastest of these counts.")
     parser.add_argument("--write", action="store_true", help="put the table into docs/performance.md")
     arguments = parser.parse_args()
     best, answers = {1: math.inf, 2: math.inf}, []
