@@ -12,9 +12,9 @@ from sqlalchemy import Connection
 from relstore.audit import chances
 from relstore.audit.flaw import Flaw, require
 from relstore.audit.stored_model import StoredModel, fraction
+from relstore.audit.stored_trace import StoredTrace
 from relstore.store import tables
 from relstore.store.bulk import rows_of
-from relstore.store.traces import read_steps
 from relstore.trace.steps import Number, Step
 
 _ROUNDING = 2.0**-52
@@ -34,8 +34,10 @@ class Totals(NamedTuple):
 class Evidence:
     """Computed numbers are floats, or fractions if `exact`; one plain number for one lane, else an array of lanes."""
 
-    def __init__(self, connection: Connection, run: Mapping[Any, Any], model: StoredModel, exact: bool) -> None:
-        self.connection, self.run, self.model, self.exact = connection, run, model, exact
+    def __init__(
+        self, connection: Connection, run: Mapping[Any, Any], model: StoredModel, trace: StoredTrace, exact: bool
+    ) -> None:
+        self.connection, self.run, self.model, self.trace, self.exact = connection, run, model, trace, exact
         self.options: dict[str, Any] = json.loads(run["options"])
         self.lane_names = chances.lane_names(run["number_kind"], run["levels"])
         self.lanes = len(self.lane_names)
@@ -84,9 +86,10 @@ class Evidence:
 
     def steps(self) -> Iterator[tuple[int, Step]]:
         """Every row with its id, in id order, streamed."""
-        for numbered in read_steps(self.connection, self.run["id"], self.lanes):
-            self.current = numbered[0]
-            yield numbered
+        for batch in self.trace.batches():
+            for numbered in batch.steps():
+                self.current = numbered[0]
+                yield numbered
         self.current = None
 
     def confirm(self, what: str, stored: Number | None, computed: Number) -> None:

@@ -1,7 +1,6 @@
-"""Auditing one run: integrity, then logic and arithmetic. docs/audit.md says what each establishes."""
+"""Auditing one run: its logic, its arithmetic and its integrity. docs/audit.md says what each establishes."""
 
 import pkgutil
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,11 +15,12 @@ from relstore.audit.chances import lane_names
 from relstore.audit.evidence import Evidence, Totals
 from relstore.audit.flaw import Flaw, require
 from relstore.audit.stored_model import read_model
+from relstore.audit.stored_trace import StoredTrace
 from relstore.errors import InputError, LimitError
 from relstore.store import tables
 from relstore.store.bulk import rows_of
-from relstore.store.digest import TraceDigest, run_digest, stored_model_digest
-from relstore.store.traces import BrokenTraceError, read_batches
+from relstore.store.digest import run_digest, stored_model_digest
+from relstore.store.traces import BrokenTraceError
 
 # What rows of the wrong shape raise while they are taken apart. A proof that cannot be read is no proof.
 _MALFORMED = (
@@ -66,11 +66,17 @@ def audit_run(connection: Connection, run_id: int, exact: bool = False) -> Verdi
         if model is None:
             raise Flaw("its model is missing")
         require(not model["fixed_time"] or run["time"] == model["time"], "the model holds at another time only")
-        altered, level_counts = _check_integrity(connection, run, model)
+        trace = StoredTrace(connection, run_id, len(lane_names(run["number_kind"], run["levels"])))
         if run["trace"] == "summary":
+            altered = _altered(connection, run, model, trace)
             return Verdict(run_id, "rejected", altered) if altered else Verdict(run_id, "digest only", _SUMMARY)
-        evidence = Evidence(connection, run, read_model(connection, model["id"], model["kind"]), exact)
-        rounding_error = _check_proof(evidence, level_counts)
+        try:
+            evidence = Evidence(connection, run, read_model(connection, model["id"], model["kind"]), trace, exact)
+            rounding_error = _check_proof(evidence)
+        except (LimitError, *_REJECTING):
+            altered = _altered(connection, run, model, trace)
+            raise
+        altered = _altered(connection, run, model, trace)
     except LimitError as error:
         return Verdict(run_id, "rejected" if altered else "too large", altered or f"{error}, so it is not proved")
     except _REJECTING as error:
@@ -86,29 +92,27 @@ def audit_run(connection: Connection, run_id: int, exact: bool = False) -> Verdi
     return Verdict(run_id, "proved", proved, rounding_error=rounding_error)
 
 
-def _check_integrity(
-    connection: Connection, run: Mapping[Any, Any], model: Mapping[Any, Any]
-) -> tuple[str | None, Counter[int]]:
-    """Which digest does not match, if any, and the rows counted on the way. The audit goes on, to find the culprit."""
-    lanes = len(lane_names(run["number_kind"], run["levels"]))
-    trace, level_counts = TraceDigest(lanes), Counter[int]()
-    for batch in read_batches(connection, run["id"], lanes):
-        trace.update(batch)
-        level_counts.update(batch.values("level"))
+def _altered(
+    connection: Connection, run: Mapping[Any, Any], model: Mapping[Any, Any], trace: StoredTrace
+) -> str | None:
+    """Which digest does not match, if any."""
+    trace.finish()
     if stored_model_digest(connection, model["id"]) != model["digest"]:
-        return "the model's rows do not match its digest", level_counts
-    if run_digest(connection, run["id"], trace) != run["digest"]:
-        return "the run's rows do not match its digest", level_counts
-    return None, level_counts
+        return "the model's rows do not match its digest"
+    if run_digest(connection, run["id"], trace.digest) != run["digest"]:
+        return "the run's rows do not match its digest"
+    return None
 
 
-def _check_proof(evidence: Evidence, level_counts: Counter[int]) -> float | None:
+def _check_proof(evidence: Evidence) -> float | None:
     run = evidence.run
     require(run["solver"] in audited_solvers(), f"there are no rules for the solver {run['solver']!r}")
     _check_question(evidence)
     _check_inputs(evidence)
     totals = import_module(f"{rules.__name__}.{run['solver'].replace('-', '_')}").prove(evidence)
     evidence.current = None
+    evidence.trace.finish()
+    level_counts = evidence.trace.level_counts
     counted: dict[int, int] = dict(
         rows_of(evidence.connection, tables.trace_level, run["id"], ("level", "subproblems"))
     )

@@ -12,7 +12,7 @@ from relstore.errors import StoreError
 from relstore.store import tables
 from relstore.store.bulk import Row, fetch, insert_columns, insert_rows
 from relstore.trace.batch import ABSENT, NUMBER_COLUMNS, TEXT_COLUMNS, WHOLE_COLUMNS, Batch, Numbers, Wholes
-from relstore.trace.steps import Operand, Step
+from relstore.trace.steps import Operand
 
 _COLUMNS = ("id", *TEXT_COLUMNS, *WHOLE_COLUMNS, *NUMBER_COLUMNS)
 _NUMBERS_A_READ = 20_000
@@ -62,11 +62,6 @@ def read_batches(connection: Connection, run_id: int, lanes: int) -> Iterator[Ba
     _check_no_rows(connection, run_id, f">= {first}", first)
 
 
-def read_steps(connection: Connection, run_id: int, lanes: int) -> Iterator[tuple[int, Step]]:
-    for batch in read_batches(connection, run_id, lanes):
-        yield from batch.steps()
-
-
 def read_batch(connection: Connection, run_id: int, lanes: int, first: int, size: int) -> Batch | None:
     """Up to `size` rows from the id `first` on; None past the end."""
     where = f"run_id = {int(run_id)} AND id >= {int(first)} AND id < {int(first + size)}"
@@ -112,7 +107,7 @@ def _check_types(stored: dict[str, Row], first: int) -> None:
 
 
 def _wholes(values: Sequence[int | None], first: int) -> Wholes:
-    if values.count(None) == len(values):
+    if values[0] is None and values.count(None) == len(values):
         return None
     numbers = np.array(values, dtype=np.float64)
     if len(wrong := np.flatnonzero((numbers < 0) | (numbers > 2**53))):

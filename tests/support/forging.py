@@ -7,7 +7,12 @@ from sqlalchemy import text
 
 from relstore.audit.verdict import audit_run
 from relstore.store.digest import TraceDigest, run_digest, stored_model_digest
-from relstore.store.traces import BrokenTraceError, read_batches, read_steps
+from relstore.store.traces import BrokenTraceError, read_batches
+
+
+def read_steps(connection, run_id, lanes):
+    for batch in read_batches(connection, run_id, lanes):
+        yield from batch.steps()
 
 
 def audited(store, run, exact=False):
