@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from relstore.trace.recorder import Progress
 
 _QUIET_SECONDS = 0.7
-FIRST_COMPILE = "Compiling the solver's inner loops for this machine. This happens once; later runs start at once."
+FIRST_COMPILE = "Compiling inner loops for this machine. Each is compiled once, so later runs like this start at once."
 
 
 @contextmanager
