@@ -13,6 +13,7 @@ from relstore.analysis.reading import read_structure
 from relstore.errors import LimitError, StoreError
 from relstore.models import Tree
 from relstore.numbers.layout import Layout
+from relstore.solvers.frontier.opposites import opposite_pairs
 from relstore.solvers.options import SolveOptions
 from relstore.solvers.problem import Problem, make_problem
 from relstore.solvers.registry import SOLVERS
@@ -62,12 +63,11 @@ class Subject:
         tolerance = run.options.get("tolerance") if bounds_will_do and not run.exact else None
         if run.question.demand is not None:
             diagram, p, q = self._swept_demand(tolerance)
-        elif (run.solver, run.trace) == (solver, "full"):
-            diagram = self._read()
-        else:
+        elif lack := self._lack_of_trace(solver):
             diagram = self._solved(solver, tolerance)
-            kept = "kept only a summary" if run.trace != "full" else f"has a trace by {run.solver}"
-            self.notes.append(f"Run {run.id} {kept}, so it was solved again in memory by {solver}; the answers agree.")
+            self.notes.append(f"Run {run.id} {lack}, so it was solved again in memory by {solver}; the answers agree.")
+        else:
+            diagram = self._read()
         if run.exact and diagram.drops:
             # Where no exact diagram fits, the one at hand still gives bounds.
             with suppress(LimitError):
@@ -77,6 +77,16 @@ class Subject:
                 )
         self._check_answer(diagram, p, q)
         return diagram, p, q
+
+    def _lack_of_trace(self, solver: str) -> str | None:
+        """Why the stored trace cannot serve as the diagram, if it cannot."""
+        if self.run.trace != "full":
+            return "kept only a summary"
+        if self.run.solver != solver:
+            return f"has a trace by {self.run.solver}"
+        if solver == "frontier" and opposite_pairs(self.problem.network):
+            return "took opposite one-way links as one"
+        return None
 
     def _read(self) -> Diagram:
         run, collector = self.run, Collector(downward=self.run.solver == "frontier")
@@ -96,7 +106,8 @@ class Subject:
 
     def _solved(self, solver: str, tolerance: float | None) -> Diagram:
         collector = Collector(downward=solver == "frontier")
-        problem = replace(self.problem, options=replace(self.problem.options, tolerance=tolerance))
+        options = replace(self.problem.options, tolerance=tolerance)
+        problem = replace(self.problem, options=options, each_link_apart=True)
         recorder = self._recorder(collector)
         root = SOLVERS[solver].module.solve(problem, recorder).root
         recorder.flush()

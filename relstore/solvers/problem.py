@@ -33,6 +33,8 @@ class Problem:
     question: Question
     lanes: Lanes
     options: SolveOptions
+    # Asks for a trace in which each component's own effect shows, at the cost of a reduction that hides it.
+    each_link_apart: bool = False
 
     @property
     def network(self) -> Network:

@@ -20,7 +20,7 @@ from tests.support.analyses import (
     run_of,
     runs,
 )
-from tests.support.building import bridge, grid, network, networks
+from tests.support.building import bridge, grid, network, networks, networks_with_opposites
 from tests.support.databases import execute
 from tests.support.flows import flow_grid, flow_model, flow_networks, flow_reliability, fuzzy_flows
 from tests.support.oracle import close, works_chance
@@ -37,6 +37,11 @@ def by_name(found):
 @given(networks(max_links=7, failing_nodes=True), TRACES)
 def test_networks_match_enumeration(runs, model, trace):
     assert_measures(importance_of(runs, model, trace=trace).rows, exact_measures(model))
+
+
+@given(networks_with_opposites(max_links=4))
+def test_each_of_two_opposite_links_has_its_own_importance(runs, model):
+    assert_measures(importance_of(runs, model).rows, exact_measures(model))
 
 
 @given(trees(), st.sampled_from([None, "bdd"]))

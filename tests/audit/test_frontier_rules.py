@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 from relstore.solvers.options import SolveOptions
 from relstore.solving import solve_and_store
-from tests.support.building import bridge, grid, network, networks
+from tests.support.building import both_ways, bridge, grid, network, networks, networks_with_opposites
 from tests.support.forging import audited, forged
 
 FRONTIER = SolveOptions(solver="frontier")
@@ -19,7 +19,7 @@ def varied(*more):
 
 
 @settings(max_examples=100)
-@given(model=networks(max_nodes=7, max_links=14, failing_nodes=True))
+@given(model=networks(max_nodes=7, max_links=14, failing_nodes=True) | networks_with_opposites(max_links=10))
 def test_honest_runs_are_proved(sqlite_store, model):
     for options in (FRONTIER, replace(FRONTIER, tolerance=0.3)):
         verdict = audited(sqlite_store, solve_and_store(sqlite_store, model, options=options))
@@ -63,6 +63,21 @@ def test_each_condition_of_the_proof_is_checked(sqlite_store, statement, complai
     verdict = forged(sqlite_store, run, statement, resum=True)
     assert verdict.verdict == "rejected"
     assert complaint in verdict.detail
+
+
+@pytest.mark.parametrize(
+    ("statement", "complaint"),
+    [
+        ("UPDATE link SET tail = 'a', head = 'b' WHERE name = 'b-a'", "not two opposite"),
+        ("UPDATE link SET directed = 0 WHERE name = 'b-a'", "not two opposite"),
+        ("UPDATE subproblem SET state = replace(state, '-', '>') WHERE rule = 'opposite'", "not two opposite"),
+        ("UPDATE parameter SET exact = '0.90000000000000000001' WHERE component = 5", "exactly equal"),
+    ],
+)
+def test_only_equal_opposite_links_are_joined(sqlite_store, statement, complaint):
+    run = solve_and_store(sqlite_store, both_ways(bridge(), [2]), options=FRONTIER)
+    assert audited(sqlite_store, run, exact=True).verdict == "proved"
+    assert complaint in forged(sqlite_store, run, statement, resum=True).detail
 
 
 def test_a_reachable_target_cannot_be_declared_cut_off(sqlite_store):

@@ -14,7 +14,7 @@ from relstore.solvers.frontier import explain
 from relstore.solvers.options import SolveOptions
 from relstore.solving import solve_and_store
 from relstore.trace.steps import Step
-from tests.support.building import bridge, grid, network, networks, solved
+from tests.support.building import both_ways, bridge, grid, network, networks, networks_with_opposites, solved
 from tests.support.forging import audited
 from tests.support.oracle import close, reliability
 
@@ -37,6 +37,22 @@ def test_undirected_networks_agree_with_enumeration(model):
 @given(networks(max_nodes=5, max_links=10, failing_nodes=True))
 def test_directed_and_mixed_networks_agree_with_enumeration(model):
     check_against_enumeration(model)
+
+
+@given(networks_with_opposites(max_links=6))
+def test_opposite_links_agree_with_enumeration(model):
+    check_against_enumeration(model)
+
+
+def test_a_network_listed_both_ways_costs_what_its_two_way_links_do():
+    (two_way, steps), (one_way, more_steps) = solved(grid(6)), solved(both_ways(grid(6)))
+    assert one_way.fails == close(two_way.fails)
+    assert len(more_steps) == len(steps) + len(grid(6).links)
+
+
+def test_opposite_links_that_only_round_alike_stay_apart():
+    model = network("s-a 0.5", "s-b 0.5", "a>b 0.9", "b>a 0.90000000000000000001", "a-t 0.5", "b-t 0.5")
+    assert "opposite" not in {step.rule for step in solved(model)[1]}
 
 
 @st.composite
@@ -92,7 +108,8 @@ def test_the_complete_graph_follows_gilberts_recursion(signs):
         connected[n] = 1 - sum(math.comb(n - 1, k - 1) * connected[k] * q ** (k * (n - k)) for k in range(1, n))
     pairs = (combinations if signs == "-" else permutations)(range(size), 2)
     model = network(*(f"{a}{signs}{b} 0.7" for a, b in pairs), source="0", all_terminal=True)
-    assert solved(model, trace="summary")[0].fails == close([1 - connected[size]])
+    for apart in (False, True):
+        assert solved(model, each_link_apart=apart, trace="summary")[0].fails == close([1 - connected[size]])
 
 
 @pytest.mark.parametrize(("size", "sign"), [(20, "-"), (70, "-"), (12, ">"), (66, ">")])

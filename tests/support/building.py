@@ -1,5 +1,7 @@
 """Small models, by hand and at random, and solving them with no database."""
 
+from dataclasses import replace
+
 from hypothesis import strategies as st
 
 from relstore.models import Link, Node, Question, make_law, make_network
@@ -53,9 +55,23 @@ def networks(draw, max_nodes=6, max_links=8, directed=True, many_targets=True, f
     return make_network("random", links, nodes, question)
 
 
-def solved(model, question=None, **options):
+def both_ways(model, positions=None):
+    """The links at these positions, or all, each as two opposite one-way links."""
+    chosen = range(len(model.links)) if positions is None else positions
+    links = [link._replace(directed=link.directed or k in chosen, name="") for k, link in enumerate(model.links)]
+    links += [links[k]._replace(tail=links[k].head, head=links[k].tail) for k in chosen]
+    return make_network(model.name, links, model.nodes, model.question)
+
+
+@st.composite
+def networks_with_opposites(draw, max_links):
+    model = draw(networks(max_nodes=4, max_links=max_links, failing_nodes=True))
+    return both_ways(model, sorted(draw(st.sets(st.integers(0, len(model.links) - 1), min_size=1, max_size=3))))
+
+
+def solved(model, question=None, each_link_apart=False, **options):
     """The outcome (lists of lanes) and the trace, as a list of steps by id."""
-    problem = make_problem(model, question, SolveOptions(**options))
+    problem = replace(make_problem(model, question, SolveOptions(**options)), each_link_apart=each_link_apart)
     batches = []
     recorder = make_recorder(problem, batches.append if problem.options.trace == "full" else None)
     outcome = run_solver(choose_solver(problem), problem, recorder)

@@ -6,7 +6,7 @@ from relstore.models import Gate, Question, Tree, make_law
 from relstore.solvers.options import SolveOptions
 from relstore.solvers.problem import make_problem
 from relstore.solvers.registry import SOLVERS
-from tests.support.building import network
+from tests.support.building import both_ways, network
 from tests.support.trees import tree
 
 _BRIDGE = ("s-a", "s-b", "a-b", "a-t", "b-t")
@@ -42,6 +42,7 @@ def models(fuzzy=False):
     states = ("a-b", {"states": {0: "0.2", 1: "0.3", 2: "0.5"}})
     yield network(*_links(reducible, fuzzy), name="reducible")
     yield network(*_links([ends.replace("-", ">") for ends in _BRIDGE], fuzzy), name="acyclic")
+    yield both_ways(network(*_links(_BRIDGE, fuzzy), name="opposite"), [0, 2])
     yield network(*_links([*_BRIDGE, "t-u"], fuzzy), targets=("a", "u"), nodes={"b": "0.98"}, name="failing node")
     yield network(*_links(reducible[:7], fuzzy, (2, 2, 1, 2, 2, 3, 1)), demand=Fraction(3), name="demand")
     yield network(*_links(_BRIDGE, fuzzy, (2, 1, 1, 1, 2)), states, demand=Fraction(2), name="states")

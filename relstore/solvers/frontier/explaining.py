@@ -20,7 +20,7 @@ _MEANINGS: dict[str, str] = {
 def explain(network: Network, step: Step, context: str | None) -> str:
     if step.state is None:
         return _MEANINGS.get(step.rule, "")
-    if step.rule in (Rule.SERIES, Rule.PARALLEL):
+    if step.rule in (Rule.SERIES, Rule.PARALLEL, FrontierRule.OPPOSITE):
         tail, head = (network.nodes[int(end)].name for end in step.state.replace(">", "-").split("-"))
         return f"one link from {tail} to {head}" if ">" in step.state else f"one link between {tail} and {head}"
     names = [network.nodes[int(node)].name for node in (context or "").split()]

@@ -8,6 +8,7 @@ _MORE_LETTERS = 0x100
 
 
 class FrontierRule(StrEnum):
+    OPPOSITE = "opposite"
     UNUSABLE = "unusable"
     IRRELEVANT = "irrelevant"
     BLOCK = "block"

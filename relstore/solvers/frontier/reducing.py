@@ -9,6 +9,17 @@ from relstore.trace.recorder import Recorder
 from relstore.trace.steps import Operand, Rule, Step
 
 
+def with_opposites_joined(links: Sequence[Item], pairs: Sequence[tuple[int, int]], recorder: Recorder) -> list[Item]:
+    """Each pair of opposite one-way links, given by position, becomes one two-way link."""
+    left = dict(enumerate(links))
+    for first, second in pairs:
+        link, back = left[first], left.pop(second)
+        state, operands = f"{link.tail}-{link.head}", [link.origin, back.origin]
+        row = recorder.add(Step(FrontierRule.OPPOSITE, 0, state, p=link.p, q=link.q, operands=operands))
+        left[first] = link._replace(directed=False, origin=Operand(step=row))
+    return list(left.values())
+
+
 def reduced_blocks(
     links: list[Item], nodes: Mapping[int, Item], source: int, targets: Collection[int], recorder: Recorder
 ) -> tuple[list[Block], list[Operand]]:

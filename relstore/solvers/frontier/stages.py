@@ -9,9 +9,10 @@ from relstore.solvers.frontier import ordering
 from relstore.solvers.frontier.graph import Block, Item, arcs_of, reachable
 from relstore.solvers.frontier.merging import DROPPED, FAILS, WORKS, Array
 from relstore.solvers.frontier.notation import FrontierRule
+from relstore.solvers.frontier.opposites import opposite_pairs
 from relstore.solvers.frontier.passes import Pass
 from relstore.solvers.frontier.planning import Plan, make_plan, with_nodes
-from relstore.solvers.frontier.reducing import reduced_blocks
+from relstore.solvers.frontier.reducing import reduced_blocks, with_opposites_joined
 from relstore.solvers.problem import Outcome, Problem
 from relstore.trace.recorder import Recorder
 from relstore.trace.steps import Operand, Rule, Step
@@ -33,6 +34,8 @@ def solve_in_stages(problem: Problem, recorder: Recorder) -> Outcome:
     nodes = {node: Item(node, node, False, *chances[k], Operand(k)) for node, k in network.node_components.items()}
     if not targets or not reachable([source], arcs_of(links)).issuperset(targets):
         return _settled_at_once(problem, recorder, nodes.get(source))
+    if not problem.each_link_apart:
+        links = with_opposites_joined(links, opposite_pairs(network), recorder)
     blocks, removals = reduced_blocks(links, nodes, source, targets, recorder)
     planner = _Planner(blocks, nodes, problem.options.tolerance is not None, recorder)
     rehearsed: Pass | None = None

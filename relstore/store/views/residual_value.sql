@@ -1,4 +1,4 @@
--- Part of trace_residual: the p and q of a decision diagram's rows, of a product over a set of links, and of a sum.
+-- Part of trace_residual: the p and q of a decision diagram's rows, of opposite links, of a product over a set of links, and of a sum.
 SELECT run, subproblem, lane, quantity, stored,
     CASE WHEN ABS(pivot_p) < 1e-300 / NULLIF(ABS(if_works), 0) THEN 0 ELSE pivot_p * if_works END
     + CASE WHEN ABS(pivot_q) < 1e-300 / NULLIF(ABS(if_fails), 0) THEN 0 ELSE pivot_q * if_fails END AS computed,
@@ -24,6 +24,16 @@ FROM trace_lane WHERE reach IS NULL AND rule IN ('works', 'fails')
 UNION ALL
 SELECT run, subproblem, lane, 'q', q, CASE rule WHEN 'fails' THEN 1 ELSE 0 END, 1
 FROM trace_lane WHERE reach IS NULL AND rule IN ('works', 'fails')
+UNION ALL
+-- Opposite links have equal chances, so the row's p is held to the first and its q to the second.
+SELECT v.run, v.subproblem, v.lane,
+    CASE o.position WHEN 0 THEN 'p' ELSE 'q' END,
+    CASE o.position WHEN 0 THEN v.p ELSE v.q END,
+    CASE o.position WHEN 0 THEN o.p ELSE o.q END,
+    ABS(CASE o.position WHEN 0 THEN v.p ELSE v.q END)
+FROM trace_lane v
+JOIN trace_operand o ON o.run = v.run AND o.subproblem = v.subproblem AND o.lane = v.lane
+WHERE v.rule = 'opposite'
 UNION ALL
 -- A state marks its links with 1, after the bar if there is one. A term's one operand is a further factor.
 SELECT t.run, t.subproblem, t.lane, t.quantity, t.stored,

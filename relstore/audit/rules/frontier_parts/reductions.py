@@ -30,7 +30,7 @@ class Reductions:
         require(step.level == 0 and step.operands, "a row before the root is at level 0 and has operands")
         require(step[3:7] == (None,) * 4 and step.reach is None, "a row before the root has no pivot, child or reach")
         require(step.rule == "block" or not self._blocks, "it reduces the network after a block was taken out")
-        if step.rule in ("series", "parallel"):
+        if step.rule in ("series", "parallel", "opposite"):
             return self._merge(subproblem, step)
         require(step.state is None and step.p is None and step.q is None, "it has a state or a value")
         self._listed.append(Operand(step=subproblem))
@@ -88,6 +88,14 @@ class Reductions:
             alike = all(link.directed == directed and (tail, head) in _arcs([link]) for link in (first, last))
             require(alike and len(step.operands) == 2, "its operands are not two parallel links")
             p, q = first.p + first.q * last.p, first.q * last.q
+        elif step.rule == "opposite":
+            opposed = _arcs([first, last]) == [(tail, head), (head, tail)] and not directed
+            require(opposed and len(step.operands) == 2, "its operands are not two opposite one-way links")
+            one, other = (operand.component for operand in step.operands)
+            chances = self._evidence.exact_chances
+            equal = one is not None and other is not None and chances[one] == chances[other]
+            require(equal, "its operands are not links of the model with exactly equal chances")
+            p, q = first.p, first.q
         else:
             middle = first.tail + first.head - tail
             leads = (tail, middle) in _arcs([first]) and (middle, head) in _arcs([last])
