@@ -139,6 +139,10 @@ def test_a_data_frame_and_numpy_values_are_taken_as_they_are(tmp_path):
     assert repr(relstore.load(frame, p=0.5)) == "<Network 'network': 3 nodes, 2 links>"
 
 
+def test_the_numbers_of_a_frames_columns_are_no_link():
+    assert len(relstore.load(pd.DataFrame([(0, 2), (2, 1), (1, 5)]), p=0.9).links) == 3
+
+
 def test_a_list_of_links_is_not_taken_for_files():
     with pytest.raises(relstore.InputError, match=r"networkx\.Graph"):
         relstore.load([(0, 1), (1, 2)], p=0.9)

@@ -28,7 +28,9 @@ class Graph(Protocol):
 class Frame(Protocol):
     """A pandas DataFrame, read as a link table."""
 
-    def to_csv(self, *, index: bool) -> str: ...
+    columns: Any
+
+    def to_csv(self, *, index: bool, header: bool) -> str: ...
 
 
 Source = Model | FilePath | Sequence[FilePath] | Graph | Frame | Mapping[str, Any]
@@ -71,7 +73,9 @@ def _read(source: Source, request: Request, store: "Store | None") -> Reading:
         from relstore.formats.building import build_network
         from relstore.formats.table.links import read_delimited
 
-        table = read_delimited(source.to_csv(index=False), reading.name or "network", reading)
+        # A frame made from bare rows numbers its columns, and those numbers would be read as a link.
+        named = any(isinstance(label, str) for label in source.columns)
+        table = read_delimited(source.to_csv(index=False, header=named), reading.name or "network", reading)
         return build_network(table, reading)
     from relstore.formats.graph import from_networkx
 
