@@ -18,7 +18,7 @@ def varied(*more):
     return network(*links, nodes={"b": "0.95", "d": "0.9", "e": "0.85"})
 
 
-@settings(max_examples=100)
+@settings(max_examples=200)
 @given(model=networks(max_nodes=7, max_links=14, failing_nodes=True) | networks_with_opposites(max_links=10))
 def test_honest_runs_are_proved(sqlite_store, model):
     for options in (FRONTIER, replace(FRONTIER, tolerance=0.3)):
