@@ -1,8 +1,6 @@
 """Putting one question to every solver, and setting their answers side by side."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, column, delete, insert, select, table
@@ -14,9 +12,10 @@ from relstore.numbers.layout import Result
 from relstore.solvers.options import SolveOptions
 from relstore.solvers.problem import Problem, make_problem
 from relstore.solvers.registry import SOLVERS, choose_solver
-from relstore.solving import solve_and_store
+from relstore.solving import completing_run
 from relstore.store import locks
 from relstore.store.connection import Store
+from relstore.store.liveness import mark_dead_runs
 from relstore.store.models import StoredModel, save_model
 from relstore.store.runs import get_run
 from relstore.store.tables import skipped_solver
@@ -80,23 +79,27 @@ def compare(
     stored = save_model(store, model)
     refusals = {name: solver.refusal(problem) for name, solver in SOLVERS.items()}
     _record_skipped(store, stored, problem, {name: reason for name, reason in refusals.items() if reason})
+    mark_dead_runs(store)
     for name in (name for name, reason in refusals.items() if not reason):
-        chosen = replace(options, solver=name)
-        _attempt(partial(solve_and_store, store, model, question, chosen, progress=progress))
+        _attempt(store, stored, name, problem, progress)
     with store.reading() as connection:
         attempts = _attempts(connection, stored, problem)
     return Comparison(str(stored), str(problem.question), problem.lanes.layout.kind, attempts)
 
 
-def _attempt(solve: Callable[[], object]) -> None:
+def _attempt(store: Store, stored: StoredModel, solver: str, problem: Problem, progress: Progress | None) -> None:
     """A run that reaches a limit is stored as stopped. If it spent its time on a first compile, it gets another."""
     compiled: list[bool] = []
+    named = replace(problem, options=replace(problem.options, solver=solver))
     try:
-        with compiling.announced(lambda: compiled.append(True)):
-            solve()
+        with (
+            compiling.announced(lambda: compiled.append(True)),
+            completing_run(store, SOLVERS[solver], named, {"model_id": stored.id}, progress),
+        ):
+            pass
     except LimitError:
         if compiled:
-            _attempt(solve)
+            _attempt(store, stored, solver, problem, progress)
 
 
 def _asked(problem: Problem) -> dict[str, Any]:

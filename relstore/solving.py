@@ -17,7 +17,7 @@ from relstore.models import Model, Question, Tree
 from relstore.models.component import check_text
 from relstore.solvers.options import SolveOptions
 from relstore.solvers.problem import Outcome, Problem, make_problem
-from relstore.solvers.registry import choose_solver
+from relstore.solvers.registry import Solver, choose_solver
 from relstore.solvers.running import make_recorder, run_solver
 from relstore.store import tables
 from relstore.store.bulk import Row
@@ -43,25 +43,24 @@ def solve_and_store(
 ) -> Run:
     """Store the model, solve it, and store the run. Nothing is stored unless the question can be put to a solver."""
     problem = make_problem(model, question, options)
-    choose_solver(problem)
+    solver = choose_solver(problem)
     for what, text in (("tag", tag), ("note", note)):
         if text:
             check_text(what, text)
     labels = {"model_id": save_model(store, model).id, "tag": tag or None, "note": note or None}
     mark_dead_runs(store)
-    with completing_run(store, problem, labels, progress) as (connection, run_id):
+    with completing_run(store, solver, problem, labels, progress) as (connection, run_id):
         return get_run(connection, run_id)
 
 
 @contextmanager
 def completing_run(
-    store: Store, problem: Problem, labels: Mapping[str, Any], progress: Progress | None = None
+    store: Store, solver: Solver, problem: Problem, labels: Mapping[str, Any], progress: Progress | None = None
 ) -> Iterator[tuple[Connection, int]]:
     """Solve a stored model, and give the block the transaction that completes the run, and the run's id.
 
     `labels` are columns of the run, `model_id` among them. If the block raises, the run is not completed.
     """
-    solver = choose_solver(problem)
     columns = {**_description(problem), "solver": solver.name, **labels}
     with writing_run(store, columns, problem.question.targets, problem.lanes.count) as writer:
         recorder = make_recorder(problem, writer.write if problem.options.trace == "full" else None, progress)

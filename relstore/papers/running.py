@@ -4,9 +4,11 @@ from sqlalchemy import ColumnElement, Connection, delete, insert, select
 
 from relstore.papers.seeds import Example, Seed
 from relstore.solvers.problem import make_problem
+from relstore.solvers.registry import choose_solver
 from relstore.solving import completing_run
 from relstore.store import locks
 from relstore.store.connection import Store
+from relstore.store.liveness import mark_dead_runs
 from relstore.store.models import save_model
 from relstore.store.runs import get_run
 from relstore.store.tables import paper_run, paper_value
@@ -22,9 +24,10 @@ def run_examples(store: Store, seed: Seed) -> None:
             run_id = connection.scalar(select(paper_run.c.run_id).where(*_naming(seed, name)))
             if run_id is not None and _answers(connection, run_id, model_id, example):
                 continue
+        mark_dead_runs(store)
         problem = make_problem(example.model, None, example.options)
         labels = {"model_id": model_id, "tag": "papers", "note": f"{seed.name}: {name}"}
-        with completing_run(store, problem, labels) as (connection, run_id):
+        with completing_run(store, choose_solver(problem), problem, labels) as (connection, run_id):
             _claim(seed, name, connection, run_id)
     rows = [{"paper": seed.name, "position": place, **value._asdict()} for place, value in enumerate(seed.values)]
     with store.writing() as connection:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from relstore.errors import LimitError, RelstoreError, StoreError
 from relstore.models import Model
 from relstore.solvers.problem import make_problem
+from relstore.solvers.registry import choose_solver
 from relstore.solving import completing_run
 from relstore.store.connection import Store
 from relstore.store.models import load_model
@@ -59,7 +60,7 @@ class Worker:
                 self._loaded = {model_id: load_model(connection, model_id)}
         problem = make_problem(self._loaded[model_id], question, self.study.options)
         labels = {"model_id": model_id, "tag": self.study.name}
-        with completing_run(self.store, problem, labels) as (connection, run_id):
+        with completing_run(self.store, choose_solver(problem), problem, labels) as (connection, run_id):
             claim(connection, self.study, position, run_id)
 
 

@@ -100,6 +100,14 @@ def test_a_live_run_is_not_marked_reclaimed_or_deleted_and_blocks_no_reader(cli,
             assert snapshot.exec_driver_sql(STORED).scalar() == seen >= before[0][0]
 
 
+@pytest.mark.parametrize("command", ["solve bridge --solver pull-prune", "compare bridge", "papers kim"])
+def test_a_command_that_makes_runs_marks_a_dead_one(cli, sqlite_store, command):
+    solve_and_store(sqlite_store, bridge(), options=SolveOptions(solver="pull-prune"))
+    execute(sqlite_store, "UPDATE run SET status = 'running'")
+    assert cli(*command.split()).status == 0
+    assert rows(sqlite_store, "SELECT status FROM run WHERE id = 1") == [("interrupted",)]
+
+
 def test_a_full_disk_loses_that_run_alone(cli, sqlite_store, tmp_path):
     def fill_at_six_megabytes():
         resource.setrlimit(resource.RLIMIT_FSIZE, (6 * 2**20, 6 * 2**20))
